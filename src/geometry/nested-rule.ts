@@ -1,0 +1,82 @@
+import type { Axis, Triple } from "../axes.js";
+
+/**
+ * A dimension-reducing rule with positive weights on the inside of one cut element (Saye, SIAM J.
+ * Sci. Comput. 37, 2015), kept in nested form so that it sum-factorizes:
+ *
+ *   ∫ f ≈ |element| · Σ_patch Σ_sheet sheetWeight Σ_line lineWeight ∫_lineFrom^lineTo f d(inner)
+ *
+ * A sheet fixes the patch's outer coordinate, and a line its middle one. The innermost integral
+ * takes `innerPoints` Gauss points. Coordinates are local, in [0, 1]. On a mirrored axis they run
+ * from the element's upper face, so that a sliver there has small, accurate coordinates.
+ * One instance is refilled for each element.
+ */
+export class NestedRule {
+  readonly mirrored: [boolean, boolean, boolean] = [false, false, false];
+  /** Whether subdivision stopped at its limit, leaving a part of lower order. */
+  limited = false;
+
+  patches = 0;
+  /** Per patch: the outer, middle and inner axis. */
+  readonly patchAxes: Triple<Axis>[] = [];
+  readonly innerPoints: number[] = [];
+  /** Patch k owns the sheets from firstSheet[k] to firstSheet[k + 1]. */
+  readonly firstSheet: number[] = [0];
+
+  sheets = 0;
+  sheetAt: Float64Array = new Float64Array(64);
+  sheetWeight: Float64Array = new Float64Array(64);
+  /** Sheet k owns the lines from firstLine[k] to firstLine[k + 1]. */
+  readonly firstLine: number[] = [0];
+
+  lines = 0;
+  lineAt: Float64Array = new Float64Array(1024);
+  lineWeight: Float64Array = new Float64Array(1024);
+  lineFrom: Float64Array = new Float64Array(1024);
+  lineTo: Float64Array = new Float64Array(1024);
+
+  clear(): void {
+    this.patches = this.sheets = this.lines = 0;
+    this.limited = this.mirrored[0] = this.mirrored[1] = this.mirrored[2] = false;
+  }
+
+  addPatch(axes: Triple<Axis>, innerPoints: number): void {
+    this.patchAxes[this.patches] = axes;
+    this.innerPoints[this.patches] = innerPoints;
+    this.firstSheet[++this.patches] = this.sheets;
+  }
+
+  addSheet(at: number, weight: number): void {
+    if (this.sheets === this.sheetAt.length) {
+      this.sheetAt = doubled(this.sheetAt);
+      this.sheetWeight = doubled(this.sheetWeight);
+    }
+    this.sheetAt[this.sheets] = at;
+    this.sheetWeight[this.sheets] = weight;
+    this.firstLine[++this.sheets] = this.lines;
+    this.firstSheet[this.patches] = this.sheets;
+  }
+
+  addLine(at: number, weight: number, from: number, to: number): void {
+    const line = this.lines++;
+    if (line === this.lineAt.length) this.growLines();
+    this.lineAt[line] = at;
+    this.lineWeight[line] = weight;
+    this.lineFrom[line] = from;
+    this.lineTo[line] = to;
+    this.firstLine[this.sheets] = this.lines;
+  }
+
+  private growLines(): void {
+    this.lineAt = doubled(this.lineAt);
+    this.lineWeight = doubled(this.lineWeight);
+    this.lineFrom = doubled(this.lineFrom);
+    this.lineTo = doubled(this.lineTo);
+  }
+}
+
+function doubled(values: Float64Array): Float64Array {
+  const grown = new Float64Array(2 * values.length);
+  grown.set(values);
+  return grown;
+}

@@ -1,0 +1,3 @@
+export const KERNELS = ["wasm", "js", "native"] as const;
+
+export type KernelName = (typeof KERNELS)[number];
