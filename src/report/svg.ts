@@ -1,0 +1,28 @@
+import * as vega from "vega";
+import { compile, type TopLevelSpec } from "vega-lite";
+import { plainText } from "../terminal/escape.js";
+import { textWidth } from "./text-width.js";
+import { FONT_SIZE, THEME } from "./theme.js";
+
+interface TextItem {
+  readonly fontSize?: number;
+  readonly fontWeight?: string | number;
+}
+
+// Without a canvas, Vega takes every character for 0.8 em, which wastes a third of each margin.
+const { textMetrics } = vega as unknown as {
+  textMetrics: { width: (item: TextItem, text: unknown) => number };
+};
+textMetrics.width = (item, text) =>
+  textWidth(String(text), item.fontSize ?? FONT_SIZE) * (item.fontWeight === "bold" ? 1.07 : 1);
+
+/** Draws a Vega-Lite chart in the shared theme, as a standalone SVG. Its own `config` wins. */
+export async function renderSvg(spec: TopLevelSpec): Promise<string> {
+  const compiled = compile(spec, { config: THEME, logger: vega.logger(vega.Error) }).spec;
+  const view = new vega.View(vega.parse(compiled), { renderer: "none" });
+  try {
+    return plainText(await view.toSVG());
+  } finally {
+    view.finalize();
+  }
+}

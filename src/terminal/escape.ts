@@ -1,0 +1,27 @@
+// Labels, expressions and messages come from users and from strangers' files. These keep them text.
+
+/** On one line, without the control characters that XML forbids and terminals obey. */
+export function plainText(text: string): string {
+  return text.toWellFormed().replace(/[\p{Cc}\u2028\u2029\ufffe\uffff]+/gu, " ");
+}
+
+/** For the content and the attributes of HTML, SVG and XML. */
+export function escapeXml(text: string): string {
+  return plainText(text).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+}
+
+/** For inline Markdown, table cells included. GitHub reads `$` as mathematics. */
+export function escapeMarkdown(text: string): string {
+  return plainText(text)
+    .replace(/[\\`*_[\]|~$#]/g, "\\$&")
+    .replaceAll("&", "&amp;")
+    .replaceAll("<", "&lt;")
+    .replaceAll(">", "&gt;");
+}
+
+/** One field of RFC 4180. Text that a spreadsheet would run as a formula gets a leading apostrophe. */
+export function escapeCsv(value: string | number | boolean | null): string {
+  if (typeof value !== "string") return String(value ?? "");
+  const text = plainText(value).replace(/^(?=\s*[=+\-@])/, "'");
+  return /[",;]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+}
