@@ -1,0 +1,55 @@
+import { randomBytes } from "node:crypto";
+import { rmSync } from "node:fs";
+import { mkdir, open, realpath, rename, stat, writeFile } from "node:fs/promises";
+import { dirname, join } from "node:path";
+import { RunError } from "../errors.js";
+import { causeOf, codeOf } from "./failure.js";
+
+type Chunk = string | Uint8Array;
+
+export type FileContent = Chunk | Iterable<Chunk> | AsyncIterable<Chunk>;
+
+/** Whether the path is a device or a pipe, which can be written to but must never be replaced. */
+export async function isStream(path: string): Promise<boolean> {
+  const found = await stat(path).catch(() => null);
+  return found !== null && !found.isFile() && !found.isDirectory();
+}
+
+/**
+ * Writes a file whole or not at all, and makes its folder if need be. Chunks are written as they
+ * come, so the content may be larger than memory.
+ */
+export async function writeFileAtomic(path: string, content: FileContent): Promise<void> {
+  try {
+    if (await isStream(path)) await writeFile(path, content);
+    else await replaceFile(await realpath(path).catch(() => path), content);
+  } catch (error) {
+    if (!codeOf(error)?.startsWith("E")) throw error;
+    throw new RunError(`Cannot write ${path}: ${causeOf(error)}.`);
+  }
+}
+
+/** A hidden name in the same folder, since a rename is atomic only within one file system. */
+export function scratchBeside(path: string): string {
+  return join(dirname(path), `.cutbench-${randomBytes(6).toString("hex")}.tmp`);
+}
+
+async function replaceFile(path: string, content: FileContent): Promise<void> {
+  await mkdir(dirname(path), { recursive: true });
+  const scratch = scratchBeside(path);
+  const discard = (): void => rmSync(scratch, { force: true });
+  process.once("exit", discard);
+  try {
+    const file = await open(scratch, "wx");
+    try {
+      await writeFile(file, content);
+      await file.sync();
+    } finally {
+      await file.close();
+    }
+    await rename(scratch, path);
+  } finally {
+    process.off("exit", discard);
+    discard();
+  }
+}

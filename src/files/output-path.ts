@@ -1,0 +1,46 @@
+import { constants, existsSync } from "node:fs";
+import { access, rename, rm, stat, writeFile } from "node:fs/promises";
+import { dirname, join, resolve } from "node:path";
+import { InputError } from "../errors.js";
+import { isStream, scratchBeside } from "./atomic.js";
+import { causeOf } from "./failure.js";
+
+export async function isFolder(path: string): Promise<boolean> {
+  return (await stat(path).catch(() => null))?.isDirectory() ?? false;
+}
+
+/** Refuses, before any work, a path that `writeFileAtomic` could not write. It leaves no trace. */
+export async function checkWritable(path: string): Promise<void> {
+  if (path === "") throw new InputError("The output path is empty. Give a file name.");
+  if (/[/\\]$/.test(path) || (await isFolder(path))) {
+    throw new InputError(`Cannot write ${path}: it is a folder. Give a file name.`);
+  }
+  try {
+    await access(path, constants.W_OK).catch((error: NodeJS.ErrnoException) => {
+      if (error.code !== "ENOENT") throw error;
+    });
+    if (await isStream(path)) return;
+    let folder = dirname(resolve(path));
+    while (!existsSync(folder) && folder !== dirname(folder)) folder = dirname(folder);
+    // Permission bits say nothing of read-only mounts or full disks, so write a byte.
+    const probe = scratchBeside(join(folder, "probe"));
+    try {
+      await writeFile(probe, "\n", { flag: "wx" });
+    } finally {
+      await rm(probe, { force: true });
+    }
+  } catch (error) {
+    throw new InputError(`Cannot write ${path}: ${causeOf(error)}. Choose another path.`);
+  }
+}
+
+/** Moves an existing file to the first free name PATH.N.bak, and returns that name. */
+export async function setAside(path: string): Promise<string | null> {
+  const found = await stat(path).catch(() => null);
+  if (!found?.isFile() || found.size === 0) return null;
+  let number = 1;
+  while (existsSync(`${path}.${number}.bak`)) number++;
+  const backup = `${path}.${number}.bak`;
+  await rename(path, backup);
+  return backup;
+}
