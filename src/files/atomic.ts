@@ -1,13 +1,24 @@
 import { randomBytes } from "node:crypto";
 import { rmSync } from "node:fs";
-import { mkdir, open, realpath, rename, stat, writeFile } from "node:fs/promises";
+import { type FileHandle, mkdir, open, realpath, rename, stat, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { RunError } from "../errors.js";
 import { causeOf, codeOf } from "./failure.js";
 
 type Chunk = string | Uint8Array;
 
-export type FileContent = Chunk | Iterable<Chunk> | AsyncIterable<Chunk>;
+/** A function gets the open file, for formats that are not written in order. */
+export type FileContent =
+  Chunk | Iterable<Chunk> | AsyncIterable<Chunk> | ((file: FileHandle) => Promise<void>);
+
+function fill(file: FileHandle, content: FileContent): Promise<void> {
+  return typeof content === "function" ? content(file) : writeFile(file, content);
+}
+
+async function writeStream(path: string, content: FileContent): Promise<void> {
+  const file = await open(path, "w");
+  await fill(file, content).finally(() => file.close());
+}
 
 /** Whether the path is a device or a pipe, which can be written to but must never be replaced. */
 export async function isStream(path: string): Promise<boolean> {
@@ -21,7 +32,7 @@ export async function isStream(path: string): Promise<boolean> {
  */
 export async function writeFileAtomic(path: string, content: FileContent): Promise<void> {
   try {
-    if (await isStream(path)) await writeFile(path, content);
+    if (await isStream(path)) await writeStream(path, content);
     else await replaceFile(await realpath(path).catch(() => path), content);
   } catch (error) {
     if (!codeOf(error)?.startsWith("E")) throw error;
@@ -42,7 +53,7 @@ async function replaceFile(path: string, content: FileContent): Promise<void> {
   try {
     const file = await open(scratch, "wx");
     try {
-      await writeFile(file, content);
+      await fill(file, content);
       await file.sync();
     } finally {
       await file.close();
