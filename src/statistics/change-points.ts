@@ -1,7 +1,7 @@
 // Splits a noisy series into levels and slopes. Steps are proposed by seeded binary segmentation,
 // which takes n·log n time and, unlike the plain kind, finds a short bump in a long series. Each
 // must then hold up against its neighbours, and against a straight line through both its sides.
-import { lineFitter, type LineFitter } from "./line-fit.js";
+import { lineFitter, type LineFit, type LineFitter } from "./line-fit.js";
 import { studentTails } from "./student.js";
 import { median } from "./summary.js";
 
@@ -32,6 +32,10 @@ interface Search {
 
 /** Keeps round-off in noiseless values from passing for evidence. */
 const LEAST_VARIANCE = 1e-12;
+/** The p-value under which one side of a step is taken to slope. */
+const SLOPE_LEVEL = 0.001;
+/** The surroundings of a step, in shortest segments to each side. */
+const NEARBY = 8;
 
 /** How long a level must last to count. Longer series hold longer streaks of outliers by chance. */
 export function shortestSegment(count: number): number {
@@ -63,7 +67,10 @@ export function findSegments(
   return bounds.slice(1).map((to, k) => fitSegment(search, cleaned, bounds[k], to, driftLevel));
 }
 
-/** Hampel's filter: a value far from the median of its neighbourhood gives way to that median. */
+/**
+ * Hampel's filter: a value far above the median of its neighbourhood gives way to that median.
+ * Disturbances only add time, and replacing low values too would move steps by one place.
+ */
 function withoutOutliers(values: readonly number[], reach: number): number[] {
   // Differences of neighbours measure the noise, whatever steps and slopes lie under it.
   const jumps = values.slice(1).map((value, i) => Math.abs(value - values[i]));
@@ -71,7 +78,7 @@ function withoutOutliers(values: readonly number[], reach: number): number[] {
   return values.map((value, i) => {
     const first = Math.min(Math.max(0, i - reach), values.length - 2 * reach - 1);
     const typical = median(values.slice(first, first + 2 * reach + 1));
-    return Math.abs(value - typical) > 5 * deviation ? typical : value;
+    return value - typical > 5 * deviation ? typical : value;
   });
 }
 
@@ -111,7 +118,11 @@ function holds(step: Step, { smallest, level }: Search): boolean {
 /** The best split of overlapping windows of all scales; the clearest claim their windows first. */
 function proposeSteps(search: Search): number[] {
   const found: (Step & { from: number; to: number })[] = [];
-  for (let length = search.count; length >= 2 * search.shortest; length = Math.floor(length / 1.5)) {
+  for (
+    let length = search.count;
+    length >= 2 * search.shortest;
+    length = Math.floor(length / 1.5)
+  ) {
     const shifts = Math.ceil((2 * (search.count - length)) / length);
     for (let k = 0; k <= shifts; k++) {
       const from = k && Math.round((k * (search.count - length)) / shifts);
@@ -127,9 +138,20 @@ function proposeSteps(search: Search): number[] {
   return steps.sort((a, b) => a - b);
 }
 
+/** The gap between lines through the two sides, if either slopes: a bend is no step. */
+function gapAt({ fit, shortest }: Search, from: number, at: number, to: number): number | null {
+  const sides = [fit(from, at), fit(at, to)];
+  const slopes = ({ flatResidual, lineResidual, count }: LineFit): boolean =>
+    termPValue(flatResidual, lineResidual, count - 2) < SLOPE_LEVEL;
+  if (!sides.some(slopes)) return null;
+  const reach = NEARBY * shortest;
+  const [left, right] = [fit(Math.max(from, at - reach), at), fit(at, Math.min(to, at + reach))];
+  return right.mean - left.mean - (left.slope * left.count + right.slope * right.count) / 2;
+}
+
 /** Moves each step to its best place nearby. Further off, a slope would pull it to the middle. */
 function centreSteps(search: Search, bounds: number[]): void {
-  const reach = 8 * search.shortest;
+  const reach = NEARBY * search.shortest;
   for (let k = 1; k < bounds.length - 1; k++) {
     const from = Math.max(bounds[k - 1], bounds[k] - reach);
     bounds[k] = bestSplit(search, from, Math.min(bounds[k + 1], bounds[k] + reach));
@@ -139,7 +161,10 @@ function centreSteps(search: Search, bounds: number[]): void {
 function dropWeakestStep(search: Search, bounds: number[]): boolean {
   const [weakest] = bounds
     .slice(1, -1)
-    .map((at, k) => stepAt(search, bounds[k], at, bounds[k + 2]))
+    .map((at, k) => {
+      const step = stepAt(search, bounds[k], at, bounds[k + 2]);
+      return { ...step, size: gapAt(search, bounds[k], at, bounds[k + 2]) ?? step.size };
+    })
     .filter((step) => !holds(step, search))
     .sort((a, b) => b.pValue - a.pValue);
   if (weakest) bounds.splice(bounds.indexOf(weakest.at), 1);
