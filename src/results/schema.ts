@@ -158,6 +158,10 @@ const settings = z.object({
   timeoutSeconds: maybe(seconds),
   baseline: z.enum(["auto", "full", "sampled", "none"]).default("auto"),
   shard: maybe(shard),
+  /** The thread counts to predict, and the bytes per second that memory is assumed to take. */
+  prediction: maybe(
+    z.object({ threads: z.array(z.int().positive()), bandwidth: maybe(z.number()) }),
+  ),
 });
 
 export const resultFileSchema = z.object({
