@@ -1,0 +1,80 @@
+import type { TopLevelSpec } from "vega-lite";
+
+// A report is a list of sections, which HTML and Markdown both render. Every string is plain text.
+
+export interface Chart {
+  /** The stem of its file name. */
+  readonly name: string;
+  /** What it shows, for those who cannot see it. */
+  readonly description: string;
+  readonly spec: TopLevelSpec;
+}
+
+export interface Table {
+  readonly kind: "table";
+  readonly caption: string | null;
+  readonly columns: readonly { readonly title: string; readonly numeric: boolean }[];
+  readonly rows: readonly (readonly string[])[];
+}
+
+export interface KeyFigure {
+  readonly label: string;
+  readonly value: string;
+  readonly detail: string;
+}
+
+export type Block =
+  | Table
+  | { readonly kind: "subheading" | "lead" | "paragraph" | "note"; readonly text: string }
+  | { readonly kind: "warnings"; readonly items: readonly string[] }
+  | { readonly kind: "figures"; readonly figures: readonly KeyFigure[] }
+  | { readonly kind: "charts"; readonly charts: readonly Chart[] }
+  | { readonly kind: "command"; readonly text: string; readonly command: string };
+
+export interface Section {
+  readonly title: string;
+  readonly blocks: readonly Block[];
+}
+
+export interface Report {
+  readonly title: string;
+  readonly subtitle: string;
+  /** What the page opens with. */
+  readonly answer: readonly Block[];
+  readonly sections: readonly Section[];
+}
+
+export interface Column<Row> {
+  readonly title: string;
+  readonly numeric?: boolean;
+  /** Null where there is no figure. */
+  readonly cell: (row: Row) => string | null;
+}
+
+/** Leaves out the columns that have nothing in any row. */
+export function table<Row>(
+  caption: string | null,
+  rows: readonly Row[],
+  columns: readonly Column<Row>[],
+): Table {
+  const filled = columns
+    .map((column) => ({ ...column, cells: rows.map(column.cell) }))
+    .filter(({ cells }) => cells.some((cell) => cell !== null));
+  return {
+    kind: "table",
+    caption,
+    columns: filled.map(({ title, numeric = false }) => ({ title, numeric })),
+    rows: rows.map((_, row) => filled.map(({ cells }) => cells[row] ?? "–")),
+  };
+}
+
+export function chartsOf({ answer, sections }: Report): Chart[] {
+  return [...answer, ...sections.flatMap(({ blocks }) => blocks)].flatMap((block) =>
+    block.kind === "charts" ? block.charts : [],
+  );
+}
+
+/** Lower-case letters, digits and hyphens: safe in a file name and in a link. */
+export function slug(text: string): string {
+  return (text.toLowerCase().match(/[a-z0-9]+/g) ?? []).join("-");
+}

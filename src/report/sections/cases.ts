@@ -1,0 +1,99 @@
+import { formatTriple, product } from "../../axes.js";
+import { caseLabel } from "../../results/case-id.js";
+import { formatBytes, formatCount, formatRatio, formatSeconds } from "../../terminal/format.js";
+import { table, type Block, type Column, type Section } from "../document.js";
+import { isTimed, type Entry } from "../entries.js";
+import { groupBy, ranked, varies } from "../grouping.js";
+import type { Setup } from "../setups.js";
+import { ESTIMATE_NOTE, domainText, joinParts, rangeText, rateText, timeText } from "../wording.js";
+
+/** Why a case has no time, in a word. */
+export function outcomeOf({ status, verified }: Entry): string {
+  if (status === "pending") return "unfinished";
+  if (status !== "ok") return status;
+  return verified ? "not timed" : "unverified";
+}
+
+function figure(title: string, cell: (entry: Entry) => string | null): Column<Entry> {
+  return { title, numeric: true, cell: (entry) => (isTimed(entry) ? cell(entry) : null) };
+}
+
+function ratio(value: number | null, estimated: boolean): string | null {
+  return value === null ? null : formatRatio(value, estimated);
+}
+
+function columnsFor(entries: readonly Entry[]): Column<Entry>[] {
+  const repeated = groupBy(entries, ({ id }) => id).length < entries.length;
+  const scheduled = entries.some(({ schedule }) => schedule !== "dynamic");
+  const merged = varies(entries, ({ shard }) => shard);
+  return [
+    { title: "p", numeric: true, cell: ({ degree }) => formatTriple(degree) },
+    { title: "h", numeric: true, cell: ({ elements }) => formatTriple(elements) },
+    { title: "Nonzeros", numeric: true, cell: ({ nonzeros: n }) => (n ? formatCount(n) : null) },
+    { title: "Method", cell: ({ method }) => method },
+    { title: "Threads", numeric: true, cell: ({ threads }) => String(threads) },
+    { title: "Schedule", cell: ({ schedule }) => (scheduled ? schedule : null) },
+    { title: "Tile", numeric: true, cell: ({ tile }) => tile?.toString() ?? null },
+    {
+      title: "Time",
+      numeric: true,
+      cell: (entry) => (isTimed(entry) ? timeText(entry) : outcomeOf(entry)),
+    },
+    figure("95% interval", ({ interval, estimated }) =>
+      interval ? `${estimated ? "~" : ""}${rangeText(interval, formatSeconds)}` : null,
+    ),
+    figure("Rows/s", (entry) => rateText(entry.rowsPerSecond, entry.estimated)),
+    figure("Nonzeros/s", (entry) => rateText(entry.nonzerosPerSecond, entry.estimated)),
+    figure("Speedup", (entry) => ratio(entry.speedup, entry.speedupEstimated)),
+    figure("From method", (entry) => ratio(entry.algorithmicSpeedup, entry.speedupEstimated)),
+    figure("From threads", (entry) => ratio(entry.parallelSpeedup, false)),
+    figure("Peak memory", ({ peakMemoryBytes: bytes }) => (bytes ? formatBytes(bytes) : null)),
+    {
+      title: "Shard",
+      numeric: true,
+      cell: ({ file, shard }) =>
+        merged ? (file.result.shards[shard ?? -1]?.index.toString() ?? null) : null,
+    },
+    { title: "File", cell: ({ file }) => (repeated ? file.name : null) },
+  ];
+}
+
+function setupTables({ name, entries }: Setup): Block[] {
+  return groupBy(entries, ({ workload }) => workload).map((group) => {
+    const rows = ranked(group, ({ degree, elements }) => [-product(degree), -product(elements)]);
+    return table(joinParts([name, domainText(group[0])]), rows, columnsFor(group));
+  });
+}
+
+function untimedBlocks(setups: readonly Setup[]): Block[] {
+  const rows = setups.flatMap(({ name, entries }) =>
+    entries.filter((entry) => !isTimed(entry)).map((entry) => ({ name, entry })),
+  );
+  if (rows.length === 0) return [];
+  return [
+    { kind: "subheading", text: "Cases without a time" },
+    table(null, rows, [
+      { title: "Case", cell: ({ entry }) => caseLabel(entry) },
+      { title: "Setup", cell: ({ name }) => name || null },
+      { title: "Outcome", cell: ({ entry }) => outcomeOf(entry) },
+      { title: "Cause", cell: ({ entry }) => entry.error },
+    ]),
+  ];
+}
+
+export function casesSection(setups: readonly Setup[]): Section {
+  const timed = setups.flatMap(({ entries }) => entries.filter(isTimed));
+  const estimates = timed.some((entry) => entry.estimated || entry.speedupEstimated);
+  const text =
+    "p is the degree, and h the number of elements per direction. A time is the median over " +
+    "rounds, each in a fresh process. The speedup is over the serial element loop: the factor " +
+    "from the method on one thread, times the factor from its threads.";
+  return {
+    title: "All cases",
+    blocks: [
+      { kind: "note", text: estimates ? `${text} ${ESTIMATE_NOTE}` : text },
+      ...setups.flatMap(setupTables),
+      ...untimedBlocks(setups),
+    ],
+  };
+}
