@@ -1,0 +1,124 @@
+import { Graph, stepsOf, wholeExponent, type Term } from "./graph.js";
+import type { Expression } from "./tree.js";
+import { instantiate, nameOf, notFinite, valueCode } from "./value-code.js";
+
+/** A compiled expression. Each method throws an InputError that names a non-finite value's point. */
+export interface Field {
+  at(x: number, y: number, z: number): number;
+  /** One array holds all: values[out + k] = f(values[x + k], values[y + k], values[z + k]). */
+  onPoints(values: Float64Array, x: number, y: number, z: number, out: number, count: number): void;
+  /** out[at + i + strideY·j + strideZ·k] = f(xs[x0 + i], ys[y0 + j], zs[z0 + k]). */
+  onGrid(
+    xs: Float64Array,
+    x0: number,
+    nx: number,
+    ys: Float64Array,
+    y0: number,
+    ny: number,
+    zs: Float64Array,
+    z0: number,
+    nz: number,
+    out: Float64Array,
+    at: number,
+    strideY: number,
+    strideZ: number,
+  ): void;
+  /** Whether the expression is free of x, y and z. */
+  readonly constant: boolean;
+}
+
+const [X, Y, Z] = [1, 2, 4];
+const CHEAP = new Set(["+", "-", "*", "negate", "abs"]);
+
+/** The loops are generated with the expression inside them, so that a point costs no call. */
+export function compileField(expression: Expression, role: string): Field {
+  const root = new Graph().add(expression, role);
+  const steps = stepsOf([root]);
+  const value = nameOf(root);
+  const check = `if (${value} - ${value} !== 0) fail(x, y, z);`;
+  const fail = (x: number, y: number, z: number): never => {
+    throw notFinite(role, x, y, z);
+  };
+  return instantiate<Field>(
+    `let scratch = new Float64Array(0);
+    return {
+      constant: ${root.axes === 0},
+      at(x, y, z) {
+        ${valueCode(steps)} ${check}
+        return ${value};
+      },
+      onPoints(values, xAt, yAt, zAt, out, count) {
+        for (let k = 0; k < count; k++) {
+          const x = values[xAt + k], y = values[yAt + k], z = values[zAt + k];
+          ${valueCode(steps)} ${check}
+          values[out + k] = ${value};
+        }
+      },
+      onGrid(xs, x0, nx, ys, y0, ny, zs, z0, nz, out, at, strideY, strideZ) {
+        ${gridCode(root, steps, check)}
+      },
+    };`,
+    { fail },
+  );
+}
+
+/**
+ * Loops over z, y and x, with each step in the outermost loop that it can be in. A costly step
+ * that skips an outer axis, such as sin(x) or sin(x·z), is tabulated ahead of that axis's loop.
+ */
+function gridCode(root: Term, steps: readonly Term[], check: string): string {
+  const tabulated = steps.filter(
+    (term) =>
+      [X, Y, X | Y, X | Z].includes(term.axes) &&
+      !CHEAP.has(term.operation) &&
+      !wholeExponent(term),
+  );
+  const slot = (term: Term): string => {
+    const index = term.axes === Y ? "j" : term.axes === (X | Y) ? "i + nx * j" : "i";
+    return `table[${tabulated.indexOf(term)} * size + ${index}]`;
+  };
+  /** The steps behind `roots`, which stop at those that are `ready` in the table. */
+  const code = (roots: Term[], ready: Term[], keep: (term: Term) => boolean): string => {
+    const needed = new Set(roots);
+    for (const term of needed) {
+      if (!ready.includes(term)) for (const arg of term.args) needed.add(arg);
+    }
+    return steps
+      .filter((term) => needed.has(term) && keep(term))
+      .map((term) =>
+        ready.includes(term) ? `const ${nameOf(term)} = ${slot(term)};` : valueCode([term]),
+      )
+      .join("\n");
+  };
+  const overX = "for (let i = 0; i < nx; i++) { const x = xs[x0 + i];";
+  const overY = "for (let j = 0; j < ny; j++) { const y = ys[y0 + j];";
+  const tabulate = (axes: number): string => {
+    const terms = tabulated.filter((term) => term.axes === axes);
+    if (terms.length === 0) return "";
+    const ready = tabulated.filter((term) => term.axes !== axes);
+    return `${axes & Y ? overY : "{"} ${axes & X ? overX : "{"}
+      ${code(terms, ready, () => true)}
+      ${terms.map((term) => `${slot(term)} = ${nameOf(term)};`).join("\n")}
+    }}`;
+  };
+  const planar = tabulated.some((term) => term.axes === (X | Y));
+  return `const size = ${planar ? "nx * ny" : "Math.max(nx, ny)"};
+    if (scratch.length < ${tabulated.length} * size) {
+      scratch = new Float64Array(${tabulated.length} * size);
+    }
+    const table = scratch;
+    ${tabulate(X)} ${tabulate(Y)} ${tabulate(X | Y)}
+    for (let k = 0; k < nz; k++) {
+      const z = zs[z0 + k];
+      ${tabulate(X | Z)}
+      ${code([root], tabulated, (term) => term.axes === Z)}
+      ${overY}
+        ${code([root], tabulated, (term) => (term.axes & (X | Y)) === Y)}
+        const line = at + strideY * j + strideZ * k;
+        ${overX}
+          ${code([root], tabulated, (term) => (term.axes & X) !== 0)} ${check}
+          out[line + i] = ${nameOf(root)};
+        }
+      }
+    }`;
+}
