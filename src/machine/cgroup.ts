@@ -1,9 +1,6 @@
 import { posix } from "node:path";
 import { positive, type SystemFiles } from "./system-files.js";
 
-/** Version 1 writes "no memory limit" as a number near 2⁶³. */
-const UNLIMITED_BYTES = 2 ** 53;
-
 function rows(text: string | null, separator: string): string[][] {
   return (text ?? "").split("\n").map((line) => line.split(separator));
 }
@@ -32,7 +29,7 @@ function cgroupFolders(files: SystemFiles, controller: string): string[] {
 
 function tightest(limits: (number | null)[]): number | null {
   const least = Math.min(...limits.filter((limit) => limit !== null));
-  return least < UNLIMITED_BYTES ? least : null;
+  return least < Infinity ? least : null;
 }
 
 function coresOf(

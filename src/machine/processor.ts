@@ -26,11 +26,6 @@ export const VECTOR_FEATURES = [
   "sme",
 ];
 
-function modelOf(files: SystemFiles): string | null {
-  const info = (key: string): string | null => files.field("/proc/cpuinfo", key);
-  return info("model name") ?? info("cpu");
-}
-
 function cachesOf(files: SystemFiles, cpu: number): Machine["caches"] {
   const folder = `${CPUS}/cpu${cpu}/cache`;
   const caches = files.names(folder, /^index\d+$/).flatMap((index) => {
@@ -50,7 +45,7 @@ export function linuxProcessor(files: SystemFiles, cpu: number): Processor {
   );
   const flags = files.field("/proc/cpuinfo", "(?:flags|Features)")?.split(" ");
   return {
-    cpu: modelOf(files),
+    cpu: files.field("/proc/cpuinfo", "(?:model name|cpu)"),
     physicalCores: cores.has(null) ? null : cores.size || null,
     logicalCores: online.length || null,
     caches: cachesOf(files, cpu),

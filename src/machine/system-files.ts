@@ -29,8 +29,8 @@ export class SystemFiles {
   }
 }
 
-/** The number that a text starts with, if it is above zero. Linux writes "max" or -1 for none. */
+/** The count that a text starts with; null for "max", -1 or about 2⁶³, which all mean no limit. */
 export function positive(text: string | null | undefined): number | null {
-  const value = Number.parseFloat(text ?? "");
-  return value > 0 ? value : null;
+  const value = Number.parseInt(text ?? "", 10);
+  return value > 0 && Number.isSafeInteger(value) ? value : null;
 }
