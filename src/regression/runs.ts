@@ -1,6 +1,7 @@
 import { caseId, caseLabel } from "../results/case-id.js";
 import type { Commit, ResultFile } from "../results/schema.js";
 import { median, roundMedians } from "../statistics/summary.js";
+import { isTimed } from "./matching.js";
 import { machineKey, machineName, placeOf } from "./place.js";
 
 /** One result file in a history. */
@@ -29,15 +30,14 @@ export interface RunDigest {
 
 export function digestRun(name: string, result: ResultFile): RunDigest {
   const readings = result.cases.flatMap((measured): Reading | [] => {
-    const seconds = median(roundMedians(measured.samples));
-    if (!measured.verified || measured.status === "failed" || !(seconds > 0)) return [];
+    if (!isTimed(measured)) return [];
     const { machine } = placeOf(result, measured);
     return {
       machineKey: machineKey(machine),
       machine: machineName(machine),
       id: caseId(measured),
       label: caseLabel(measured),
-      seconds,
+      seconds: median(roundMedians(measured.samples)),
       estimated: measured.estimated,
     };
   });
@@ -65,7 +65,11 @@ export function inCommitOrder(digests: readonly RunDigest[]): RunDigest[] {
     .map(({ digest }) => digest);
 }
 
-/** The short commit hash, with "+" for uncommitted changes, or else the file's name. */
+/** The short hash, with "+" for uncommitted changes. */
+export function commitLabel({ hash, dirty }: Commit): string {
+  return hash.slice(0, 10) + (dirty ? "+" : "");
+}
+
 export function runLabel({ commit, name }: Run): string {
-  return commit ? commit.hash.slice(0, 10) + (commit.dirty ? "+" : "") : name;
+  return commit ? commitLabel(commit) : name;
 }

@@ -1,0 +1,63 @@
+import { basename } from "node:path";
+import { InputError } from "../errors.js";
+import { writeFileAtomic } from "../files/atomic.js";
+import { checkWritable, setAside } from "../files/output-path.js";
+import type { ResultFile } from "../results/schema.js";
+import { plainText } from "../terminal/escape.js";
+import { note, warn } from "../terminal/output.js";
+import { choice } from "./args.js";
+import type { Command } from "./command.js";
+
+type Exporter = (result: ResultFile, name: string) => string;
+
+const EXPORTERS: Record<string, () => Promise<Exporter>> = {
+  google: async () => (await import("../regression/export/google.js")).toGoogleBenchmark,
+  bencher: async () => (await import("../regression/export/bencher.js")).toBencher,
+  github: async () => (await import("../regression/export/github.js")).toGithubAction,
+  "extra-p": async () => {
+    const { toExtraP } = await import("../regression/export/extra-p.js");
+    return (result) => toExtraP(result, (message) => warn(plainText(message)));
+  },
+  csv: async () => {
+    const { resultsToCsv } = await import("../report/csv.js");
+    return (result, name) => resultsToCsv([{ name, result }]);
+  },
+};
+
+const FORMATS = Object.keys(EXPORTERS);
+
+export const exportCommand: Command = {
+  usage: "export <file>",
+  summary: "Convert a result file for another benchmarking tool",
+  positionals: { file: "A result file" },
+  flags: {
+    format: { describe: `Required: ${FORMATS.join(", ")}` },
+    out: { describe: "The file to write", default: "standard output" },
+  },
+  examples: [
+    ["cutbench export run.json --format google", "For Google Benchmark's compare.py"],
+    ["cutbench export run.json --format extra-p --out run.jsonl", "For Extra-P's models"],
+  ],
+  async run(args) {
+    const format = args.one("format", choice(FORMATS));
+    if (format === undefined) throw new InputError(`Give --format: ${FORMATS.join(", ")}.`);
+    const [file, out] = [args.text("file") ?? "", args.text("out")];
+    if (out !== undefined) await checkWritable(out);
+    const { readResultFile } = await import("../results/result-file.js");
+    const { isTimed } = await import("../regression/matching.js");
+    const result = await readResultFile(file);
+    const text = (await EXPORTERS[format]())(result, basename(file));
+    if (!result.complete) warn(`${file} is incomplete: its run was cut short.`);
+    for (const { id } of result.cases.filter((measured) => !isTimed(measured))) {
+      warn(`${plainText(id)} has no verified time to export.`);
+    }
+    if (out === undefined) {
+      process.stdout.write(text);
+      return 0;
+    }
+    const backup = await setAside(out);
+    if (backup !== null) note(`Moved the existing ${out} to ${backup}.`);
+    await writeFileAtomic(out, text);
+    return 0;
+  },
+};

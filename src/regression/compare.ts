@@ -1,0 +1,127 @@
+import { isDeepStrictEqual } from "node:util";
+import { InputError } from "../errors.js";
+import type { Machine, ResultFile } from "../results/schema.js";
+import { DEFAULT_ROUNDS, ratioInterval, roundMedians } from "../statistics/summary.js";
+import { pValue, trimmedDifference } from "../statistics/trimmed.js";
+import { plainText } from "../terminal/escape.js";
+import { plural } from "../terminal/format.js";
+import { comparedCase, conclude, thresholdOf } from "./comparison.js";
+import type { ComparedCase, Comparison, Difference, Gate } from "./comparison.js";
+import { matchCases, type Match } from "./matching.js";
+import { HARDWARE, placeOf } from "./place.js";
+import { commitLabel } from "./runs.js";
+import { judge, type Evidence } from "./verdict.js";
+
+export interface CompareOptions extends Gate {
+  readonly allowDifferentMachine: boolean;
+  readonly allowDifferentKernel: boolean;
+}
+
+interface Side {
+  readonly name: string;
+  readonly result: ResultFile;
+}
+
+/** Shown when they differ, though they do not make another machine. */
+const CONDITIONS = ["os", "affinity", "cpuQuota", "governor", "virtualisation"] as const;
+
+export function compareResults(old: Side, now: Side, options: CompareOptions): Comparison {
+  const { threshold, strict, allowDifferentKernel } = options;
+  const varied = allowDifferentKernel ? (["kernel"] as const) : [];
+  const { matches, listed } = matchCases(old.result.cases, now.result.cases, varied);
+  const differences = differencesOf(old.result, now.result, matches, options);
+  const judgements = judge(matches.map((match) => evidenceOf(match, threshold)));
+  const cases = matches.map((match, index): ComparedCase => {
+    const compared = comparedCase(match, judgements[index]);
+    // One measurement read twice has not changed, however widely its rounds scatter.
+    return isSameMeasurement(match) ? { ...compared, verdict: "unchanged" } : compared;
+  });
+  const otherKernel =
+    matchCases(old.result.cases, now.result.cases, ["kernel"]).matches.length > matches.length;
+  const notes = [
+    ...[old, now].flatMap(remarksOn),
+    matches.length > 0 && matches.every(isSameMeasurement) && "Both files hold the same samples.",
+    otherKernel && "Some cases differ only in their kernel. --allow-different-kernel matches them.",
+    roundsAdvice(cases),
+  ].filter((remark) => remark !== false);
+  const sides = { old: old.name, new: now.name };
+  return conclude({ ...sides, threshold, strict, cases, listed, differences, notes });
+}
+
+function isSameMeasurement(match: Match): boolean {
+  return isDeepStrictEqual(match.old.samples, match.new.samples);
+}
+
+function evidenceOf(match: Match, threshold: number): Evidence {
+  const { ratio, interval } = ratioInterval(match.new.samples, match.old.samples);
+  const [after, before] = [match.new, match.old].map(({ samples }) =>
+    roundMedians(samples).map(Math.log),
+  );
+  return {
+    ratio,
+    interval,
+    pValue: interval && pValue(trimmedDifference(after, before)),
+    threshold: thresholdOf(match, threshold),
+  };
+}
+
+function remarksOn({ name, result }: Side): string[] {
+  const warnings = result.warnings.map(({ message }) => `Warning in ${name}: ${message}`);
+  return result.complete
+    ? warnings
+    : [`${name} is incomplete: its run was cut short.`, ...warnings];
+}
+
+function roundsAdvice(cases: readonly ComparedCase[]): string | false {
+  const open = cases.filter(({ verdict, interval }) => verdict === "inconclusive" || !interval);
+  if (open.length === 0) return false;
+  const rounds = Math.min(...open.flatMap(({ oldRounds, newRounds }) => [oldRounds, newRounds]));
+  const count = plural(open.length, "case");
+  return rounds < DEFAULT_ROUNDS
+    ? `Too few rounds to judge ${count}: only ${rounds}. Run both sides with --rounds ${DEFAULT_ROUNDS} or more.`
+    : `The rounds scatter too widely to judge ${count}. Raise --rounds, or use cutbench ab.`;
+}
+
+function differing<T>(old: T, now: T, fields: readonly (keyof T & string)[]): Difference[] {
+  const show = (value: unknown): string =>
+    typeof value === "string" || typeof value === "number" ? String(value) : "unknown";
+  return fields
+    .map((what) => ({ what, old: show(old[what]), new: show(now[what]) }))
+    .filter((difference) => difference.old !== difference.new);
+}
+
+/** A label counts only against another label. */
+function machineDifferences(old: Machine, now: Machine): Difference[] {
+  const labelled = old.label !== null && now.label !== null;
+  return differing(old, now, labelled ? [...HARDWARE, "label"] : HARDWARE);
+}
+
+function differencesOf(
+  old: ResultFile,
+  now: ResultFile,
+  matches: readonly Match[],
+  { allowDifferentMachine }: CompareOptions,
+): Difference[] {
+  const [oldCommit, newCommit] = [old, now].map(({ commit }) => ({
+    commit: commit && commitLabel(commit),
+  }));
+  const found = differing(oldCommit, newCommit, ["commit"]);
+  for (const match of matches) {
+    const [before, after] = [placeOf(old, match.old), placeOf(now, match.new)];
+    const hardware = machineDifferences(before.machine, after.machine);
+    if (hardware.length > 0 && !allowDifferentMachine) {
+      const [{ what, old: first, new: second }] = hardware;
+      throw new InputError(
+        plainText(
+          `The files come from different machines: ${what} is "${first}" and "${second}".`,
+        ) + "\nPass --allow-different-machine to compare them anyway.",
+      );
+    }
+    found.push(
+      ...differing(before.runtime, after.runtime, ["node", "v8", "cutbench", "build"]),
+      ...hardware,
+      ...differing(before.machine, after.machine, CONDITIONS),
+    );
+  }
+  return [...new Map(found.map((one) => [JSON.stringify(one), one])).values()];
+}
