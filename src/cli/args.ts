@@ -20,6 +20,11 @@ export class Args {
     return this.parsed[name] !== undefined;
   }
 
+  without(...names: string[]): Args {
+    const kept = Object.entries(this.parsed).filter(([name]) => !names.includes(name));
+    return new Args(Object.fromEntries(kept), this.words);
+  }
+
   /** A switch: true, false after `--no-`, or `fallback` when absent. */
   on(name: string, fallback = false): boolean {
     return this.has(name) ? [this.parsed[name]].flat().at(-1) === true : fallback;

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { PHASES } from "../assembly/phases.js";
+import { BASELINE_MODES } from "./baseline-mode.js";
 
 export const SCHEMA_VERSION = 1;
 
@@ -77,10 +78,12 @@ const timeline = z.object({
   ),
 });
 
-const resultCase = z.object({
+export const resultCaseSchema = z.object({
   /** The same for the same workload, method, kernel, schedule, tile and threads, on any machine. */
   id: z.string(),
   method: z.string(),
+  /** A digest of a user's method file; null for a built-in method. */
+  methodDigest: maybe(z.string()),
   degree: triple,
   elements: triple,
   threads: z.int().positive(),
@@ -118,6 +121,8 @@ const resultCase = z.object({
   phases: maybe(perPhase),
   roundPhases: z.array(perPhase).default([]),
   serialSeconds: maybe(seconds),
+  /** `serialSeconds` over `seconds`. */
+  serialShare: maybe(z.number()),
   dispatchSeconds: maybe(seconds),
   workers: z.array(z.object({ busy: perPhase, idle: perPhase })).default([]),
   /** One typical sample, unit by unit. */
@@ -135,6 +140,8 @@ const resultCase = z.object({
       multiplyAddsPerSecond: z.number(),
     }),
   ),
+  /** The least time that the ceilings allow, over `seconds`. */
+  ceilingShare: maybe(z.number()),
   /** Seconds outside the timed region. */
   untimed: maybe(
     z.object({ start: seconds, compile: seconds, allocate: seconds, verify: seconds }),
@@ -156,7 +163,7 @@ const settings = z.object({
   /** The time budget of one case in one round. */
   sampleSeconds: maybe(seconds),
   timeoutSeconds: maybe(seconds),
-  baseline: z.enum(["auto", "full", "sampled", "none"]).default("auto"),
+  baseline: z.enum(BASELINE_MODES).default("auto"),
   shard: maybe(shard),
   /** The thread counts to predict, and the bytes per second that memory is assumed to take. */
   prediction: maybe(
@@ -178,11 +185,11 @@ export const resultFileSchema = z.object({
   shards: z
     .array(z.object({ ...shard.shape, machine, runtime, date: maybe(z.string()) }))
     .default([]),
-  cases: z.array(resultCase),
+  cases: z.array(resultCaseSchema),
 });
 
 export type ResultFile = z.infer<typeof resultFileSchema>;
-export type ResultCase = z.infer<typeof resultCase>;
+export type ResultCase = z.infer<typeof resultCaseSchema>;
 export type Machine = z.infer<typeof machine>;
 export type Runtime = z.infer<typeof runtime>;
 export type Commit = z.infer<typeof commit>;

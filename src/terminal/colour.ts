@@ -1,5 +1,3 @@
-import { stripVTControlCharacters } from "node:util";
-
 const STYLES = { bold: [1, 22], dim: [2, 22], red: [31, 39], green: [32, 39], yellow: [33, 39] };
 
 export type Style = keyof typeof STYLES;
@@ -13,9 +11,4 @@ export function paint(
   if (!stream.isTTY || process.env.NO_COLOR || process.env.TERM === "dumb") return text;
   const [on, off] = STYLES[style];
   return `\x1b[${on}m${text}\x1b[${off}m`;
-}
-
-/** Text from a file or a flag, as one line that cannot steer the terminal. */
-export function plainText(text: string): string {
-  return stripVTControlCharacters(text).replace(/\p{Cc}+/gu, " ");
 }

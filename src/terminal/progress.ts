@@ -1,4 +1,4 @@
-import { plainText } from "./colour.js";
+import { plainText } from "./escape.js";
 
 const BAR_WIDTH = 20;
 const REDRAW_MS = 100;

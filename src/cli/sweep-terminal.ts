@@ -1,0 +1,67 @@
+// What every command that runs a sweep does around it. It is heavy, so import it lazily.
+import { isFolder, checkWritable, setAside } from "../files/output-path.js";
+import { type Plan, requireFit } from "../harness/plan.js";
+import { type SweepOptions, runSweep } from "../harness/sweep.js";
+import { pinToCpus } from "../machine/affinity.js";
+import { caseLabel } from "../results/case-id.js";
+import { newResultPath } from "../results/result-file.js";
+import type { ResultFile } from "../results/schema.js";
+import { plainText } from "../terminal/escape.js";
+import { note, warn } from "../terminal/output.js";
+import { ProgressBar } from "../terminal/progress.js";
+import type { Args } from "./args.js";
+import { interruptSignal } from "./interrupt.js";
+
+/** Applies `--cpus`. Call it before anything counts the usable cores. */
+export function applyCpus(args: Args): void {
+  const cpus = args.text("cpus");
+  if (cpus !== undefined) pinToCpus(cpus);
+}
+
+/** The result file that `--out` asks for, checked to be writable. */
+export async function resultPathOf(args: Args): Promise<string> {
+  const out = args.text("out") ?? "cutbench-results/";
+  const path = /[/\\]$/.test(out) || (await isFolder(out)) ? newResultPath(out) : out;
+  await checkWritable(path);
+  return path;
+}
+
+/**
+ * `runSweep` with a progress bar, Ctrl-C and care for an existing file. It tells of failed and
+ * skipped cases and of warnings on stderr, and prints no results.
+ */
+export async function sweepInTerminal(
+  plan: Plan,
+  args: Args,
+  options: SweepOptions & { readonly out: string },
+): Promise<ResultFile> {
+  requireFit(plan);
+  const { out } = options;
+  const backup = options.resume || args.on("force") ? null : await setAside(out);
+  if (backup) warn(`${out} exists: overwriting it, and keeping the old one as ${backup}.`);
+  const bar = new ProgressBar();
+  const result = await runSweep(plan, {
+    command: args.words,
+    signal: interruptSignal(),
+    onProgress: ({ fraction, round, rounds, label }) =>
+      bar.update(fraction, `round ${round}/${rounds}: ${label}`),
+    onOutput: (text) => {
+      bar.clear();
+      process.stderr.write(text);
+    },
+    ...options,
+  }).finally(() => bar.clear());
+
+  for (const entry of result.cases) {
+    if (entry.error !== null)
+      note(plainText(`${entry.status}: ${caseLabel(entry)}. ${entry.error}`));
+  }
+  for (const { message } of result.warnings) warn(plainText(message));
+  if (!result.complete) note(`Interrupted. Finish it with: cutbench run --resume ${out}`);
+  return result;
+}
+
+/** 1 if a case failed or the sweep did not finish. */
+export function sweepExitCode({ complete, cases }: ResultFile): number {
+  return complete && cases.every(({ status }) => status !== "failed") ? 0 : 1;
+}

@@ -1,0 +1,169 @@
+import { resolve } from "node:path";
+import { product } from "../axes.js";
+import { InputError, RunError } from "../errors.js";
+import type { Problem } from "../geometry/problem.js";
+import type { KernelName } from "../kernel/names.js";
+import { usableMemoryBytes } from "../machine/probe.js";
+import type { BaselineMode } from "../results/baseline-mode.js";
+import { type CaseIdentity, caseId, workloadKey, workloadLabel } from "../results/case-id.js";
+import type { Workload } from "../results/schema.js";
+import { formatBytes } from "../terminal/format.js";
+import { isMethodFile } from "./method-file.js";
+import type { CaseEstimate, CaseSpec, MethodFacts } from "./protocol.js";
+import { type ProcessOptions, RoundProcess } from "./round-process.js";
+
+const BASELINE = "element-loop";
+
+/** Multiply-adds per second on a modest core. Fixed, so that every machine plans the same cases. */
+const NOMINAL_RATE: Record<KernelName, number> = { js: 1e9, wasm: 3e9, native: 8e9 };
+/** A baseline predicted to take longer is sampled, down to about `SAMPLED_SECONDS`. */
+const SLOW_SECONDS = 0.5;
+const SAMPLED_SECONDS = 0.15;
+const FEWEST_SAMPLED_ELEMENTS = 64;
+const PLANNING_TIMEOUT_SECONDS = 60;
+
+export type CaseRequest = Pick<CaseSpec, "problem" | "method" | "threads"> & Partial<CaseSpec>;
+
+export interface PlannedCase extends CaseIdentity {
+  readonly id: string;
+  readonly spec: CaseSpec;
+  readonly methodDigest: string | null;
+  /** The id of its baseline. */
+  readonly baseline: string | null;
+  /** Above 1 for a sampled baseline. */
+  readonly elementStride: number;
+  readonly estimate: CaseEstimate;
+  /** Rough seconds for one sample, the same on any machine. */
+  readonly cost: number;
+  /** Why it will be skipped: it does not fit in this machine's memory. */
+  readonly skip: string | null;
+}
+
+/** Any subset of `cases` that keeps each workload whole is a plan too. */
+export interface Plan {
+  readonly baseline: BaselineMode;
+  readonly cases: readonly PlannedCase[];
+}
+
+export interface PlanOptions extends ProcessOptions {
+  readonly baseline?: BaselineMode;
+  readonly timeoutSeconds?: number;
+}
+
+function workloadOf(problem: Problem): Workload {
+  const { geometry, density, cut, cutOrder } = problem;
+  const breakpoints = problem.graded ? problem.breakpoints.map((points) => [...points]) : null;
+  return { geometry, density, box: [...problem.box], breakpoints, cut, cutOrder };
+}
+
+function identityOf({ problem, ...variant }: CaseSpec, method: string): CaseIdentity {
+  const { degree, elements } = problem;
+  return { ...variant, method, degree, elements, workload: workloadOf(problem) };
+}
+
+function specOf(request: CaseRequest): CaseSpec {
+  const { problem, threads, kernel = "wasm", schedule = "dynamic", tile = null } = request;
+  const method = isMethodFile(request.method) ? resolve(request.method) : request.method;
+  return { problem, method, threads, kernel, schedule, tile };
+}
+
+function serialTwin({ problem, kernel }: CaseSpec, method: string): CaseSpec {
+  return specOf({ problem, method, threads: 1, kernel });
+}
+
+function strideFor(mode: BaselineMode, seconds: number, problem: Problem): number {
+  if (mode !== "sampled" && (mode !== "auto" || seconds <= SLOW_SECONDS)) return 1;
+  const most = Math.floor(product(problem.elements) / FEWEST_SAMPLED_ELEMENTS);
+  return Math.max(2, Math.min(Math.ceil(seconds / SAMPLED_SECONDS), most));
+}
+
+/**
+ * Checks and sizes the cases. With a baseline, it adds the element loop of each workload and kernel,
+ * and the one-thread run that splits each speedup. Users' files are loaded in another process.
+ */
+export async function planCases(
+  requests: readonly CaseRequest[],
+  options: PlanOptions = {},
+): Promise<Plan> {
+  const { baseline: mode = "auto", timeoutSeconds = PLANNING_TIMEOUT_SECONDS } = options;
+  const timeout = Math.max(timeoutSeconds, 10);
+  const memoryLimit = usableMemoryBytes();
+  const helper = new RoundProcess(options);
+  const methods = new Map<string, MethodFacts>();
+  const cases = new Map<string, PlannedCase>();
+
+  const inspect = async ({ method, kernel }: CaseSpec): Promise<MethodFacts> => {
+    const key = `${kernel} ${method}`;
+    const facts =
+      methods.get(key) ??
+      (await helper.call("inspect", { method, kernel }, timeout).catch((error: unknown) => {
+        if (!(error instanceof RunError && isMethodFile(method))) throw error;
+        throw new InputError(`Cannot load ${method}. ${error.message}`);
+      }));
+    if (
+      [...methods.values()].some(
+        ({ name, digest }) => name === facts.name && digest !== facts.digest,
+      )
+    ) {
+      throw new InputError(`Two methods are named "${facts.name}". Give ${method} another name.`);
+    }
+    methods.set(key, facts);
+    return facts;
+  };
+
+  const add = async (wanted: CaseSpec): Promise<void> => {
+    const { name, serial, digest } = await inspect(wanted);
+    const spec = serial ? serialTwin(wanted, wanted.method) : wanted;
+    const identity = identityOf(spec, name);
+    const id = caseId(identity);
+    if (cases.has(id)) return;
+    const estimate = await helper.call(
+      "estimate",
+      { spec, memoryLimit },
+      Math.max(timeout, PLANNING_TIMEOUT_SECONDS),
+    );
+    const seconds = estimate.multiplyAdds / NOMINAL_RATE[spec.kernel];
+    const elementStride = spec.method === BASELINE ? strideFor(mode, seconds, spec.problem) : 1;
+    const tooLarge = `needs about ${formatBytes(estimate.bytes)} of memory, and ${formatBytes(memoryLimit)} is usable`;
+    cases.set(id, {
+      ...identity,
+      id,
+      spec,
+      methodDigest: digest,
+      baseline: mode === "none" ? null : caseId(identityOf(serialTwin(spec, BASELINE), BASELINE)),
+      elementStride,
+      estimate,
+      cost: seconds / elementStride / spec.threads,
+      skip: estimate.bytes > memoryLimit ? `It ${tooLarge}.` : null,
+    });
+  };
+
+  try {
+    for (const spec of requests.map(specOf)) {
+      if (mode !== "none") await add(serialTwin(spec, BASELINE));
+      if (mode !== "none") await add({ ...spec, threads: 1 });
+      await add(spec);
+    }
+  } finally {
+    await helper.close();
+  }
+  return { baseline: mode, cases: byWorkload([...cases.values()]) };
+}
+
+function byWorkload(cases: PlannedCase[]): PlannedCase[] {
+  const groups = new Map<string, PlannedCase[]>();
+  for (const planned of cases) {
+    const key = workloadKey(planned);
+    groups.set(key, [...(groups.get(key) ?? []), planned]);
+  }
+  return [...groups.values()].flat();
+}
+
+/** A sweep skips a case that cannot fit, but a run in which none can is bad input. */
+export function requireFit({ cases }: Plan): void {
+  if (cases.length === 0 || cases.some(({ skip }) => skip === null)) return;
+  const least = cases.reduce((a, b) => (b.estimate.bytes < a.estimate.bytes ? b : a));
+  throw new InputError(
+    `${workloadLabel(least)} is too large. ${least.skip} Use fewer elements or a lower degree.`,
+  );
+}

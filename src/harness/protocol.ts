@@ -1,0 +1,73 @@
+// What a sweep and its round processes say to each other. All of it is plain JSON.
+import type { PerPhase } from "../assembly/phases.js";
+import type { PackedError } from "../errors.js";
+import type { Problem } from "../geometry/problem.js";
+import type { KernelName } from "../kernel/names.js";
+import type { Schedule } from "../parallel/schedule.js";
+import type { AssemblyTiming, Timeline } from "../parallel/timing.js";
+import type { ResultCase } from "../results/schema.js";
+
+export interface CaseSpec {
+  readonly problem: Problem;
+  /** A built-in name, or the path of a user's file. */
+  readonly method: string;
+  readonly threads: number;
+  readonly kernel: KernelName;
+  readonly schedule: Schedule;
+  /** Pencils per tile; null leaves the choice to cutbench. */
+  readonly tile: number | null;
+}
+
+export interface MethodFacts {
+  readonly name: string;
+  readonly serial: boolean;
+  readonly digest: string | null;
+}
+
+export interface CaseEstimate {
+  readonly bytes: number;
+  readonly rows: number;
+  readonly multiplyAdds: number;
+}
+
+export interface MeasureRequest {
+  readonly spec: CaseSpec;
+  /** Above 1 for a sampled baseline. */
+  readonly elementStride: number;
+  readonly sampleSeconds: number;
+  readonly memoryLimit: number;
+  readonly ceilings: boolean;
+  /** The checksum of this case's matrix, if an earlier round verified it. */
+  readonly verifiedChecksum: string | null;
+}
+
+/** One case in one round, with a verified matrix. */
+export interface Measurement {
+  readonly samples: number[];
+  /** The median of each phase over the samples. */
+  readonly phases: PerPhase;
+  /** The sample in the middle. */
+  readonly typical: { readonly timing: AssemblyTiming; readonly timeline: Timeline };
+  readonly checksum: string;
+  readonly peakMemoryBytes: number;
+  /** What does not change from round to round. It comes with a verification in full. */
+  readonly facts: Pick<
+    ResultCase,
+    "rows" | "nonzeros" | "bytesMoved" | "limitedElements" | "untimed"
+  > | null;
+  readonly ceilings: ResultCase["ceilings"];
+}
+
+/** What a round process does on request. */
+export interface RoundService {
+  inspect(request: { method: string; kernel: KernelName }): Promise<MethodFacts>;
+  estimate(request: { spec: CaseSpec; memoryLimit: number }): Promise<CaseEstimate>;
+  measure(request: MeasureRequest): Promise<Measurement>;
+}
+
+export interface Call {
+  readonly action: keyof RoundService;
+  readonly request: unknown;
+}
+
+export type Reply = { readonly value: unknown } | { readonly error: PackedError };

@@ -1,0 +1,114 @@
+import { InputError } from "../errors.js";
+import { type Problem, defineProblem } from "../geometry/problem.js";
+import { KERNELS } from "../kernel/names.js";
+import { probeMachine } from "../machine/probe.js";
+import { SCHEDULES } from "../parallel/schedule.js";
+import type { Machine, ResultCase, ResultFile } from "../results/schema.js";
+import { plainText } from "../terminal/escape.js";
+import { isMethodFile, methodDigest } from "./method-file.js";
+import { type CaseRequest, type Plan, type PlanOptions, planCases } from "./plan.js";
+import { currentRuntime } from "./provenance.js";
+
+/** A requeued job may land on a twin of its node, with another affinity and a few pages less. */
+const HARDWARE = [
+  "cpu",
+  "arch",
+  "os",
+  "physicalCores",
+  "logicalCores",
+  "usableCores",
+  "vectorFeatures",
+  "caches",
+  "numaNodes",
+] as const;
+const MEMORY_TOLERANCE = 0.02;
+
+function firstDifference<T>(then: T, now: T, fields: readonly (keyof T & string)[]): string | null {
+  const show = (value: unknown): string => plainText(JSON.stringify(value)).slice(0, 80);
+  const field = fields.find((name) => JSON.stringify(then[name]) !== JSON.stringify(now[name]));
+  return field === undefined
+    ? null
+    : `${field} was ${show(then[field])}, and is ${show(now[field])}`;
+}
+
+function machineDifference(then: Machine, now: Machine): string | null {
+  const change = Math.abs((then.memoryBytes ?? 1) / (now.memoryBytes ?? 1) - 1);
+  return firstDifference(
+    then,
+    now,
+    change > MEMORY_TOLERANCE ? [...HARDWARE, "memoryBytes"] : HARDWARE,
+  );
+}
+
+function checkSameSetting(result: ResultFile): void {
+  if (result.shards.length > 0) {
+    throw new InputError("Cannot resume a merged file. Resume its shards, and merge them again.");
+  }
+  const machine = machineDifference(result.machine, probeMachine());
+  if (machine) {
+    throw new InputError(
+      `Cannot resume a run from another machine: ${machine}. Resume it there, with the same --cpus, or start anew.`,
+    );
+  }
+  const build = firstDifference(result.runtime, currentRuntime(), [
+    "node",
+    "v8",
+    "cutbench",
+    "build",
+  ]);
+  if (build) {
+    throw new InputError(
+      `Cannot resume a run of another build: ${build}. Use that build, or start anew.`,
+    );
+  }
+}
+
+function problemOf({ degree, elements, workload }: ResultCase): Promise<Problem> {
+  const { breakpoints: points, cutOrder } = workload;
+  const breakpoints = points ? ([points[0], points[1], points[2]] as const) : undefined;
+  return defineProblem({
+    ...workload,
+    degree,
+    elements,
+    breakpoints,
+    cutOrder: cutOrder ?? undefined,
+  });
+}
+
+/** A result file never chooses code to run: the user names the files again. */
+function methodOf({ method, methodDigest: digest }: ResultCase, files: readonly string[]): string {
+  if (digest === null && !isMethodFile(method)) return method;
+  const file = files.find((path) => methodDigest(path) === digest);
+  if (file !== undefined) return file;
+  throw new InputError(
+    `To resume the method "${plainText(method)}", name its file with --method. The file must be unchanged.`,
+  );
+}
+
+/** The plan of a saved run, for `runSweep` with `resume`. It refuses another machine or build. */
+export async function planResume(
+  result: ResultFile,
+  methodFiles: readonly string[],
+  options: PlanOptions = {},
+): Promise<Plan> {
+  checkSameSetting(result);
+  const requests: CaseRequest[] = [];
+  for (const entry of result.cases) {
+    requests.push({
+      problem: await problemOf(entry),
+      method: methodOf(entry, methodFiles),
+      threads: entry.threads,
+      kernel: KERNELS.find((name) => name === entry.kernel),
+      schedule: SCHEDULES.find((name) => name === entry.schedule),
+      tile: entry.tile,
+    });
+  }
+  const plan = await planCases(requests, { ...options, baseline: result.settings.baseline });
+  const byId = new Map(plan.cases.map((planned) => [planned.id, planned]));
+  const cases = result.cases.map(({ id }) => {
+    const planned = byId.get(id);
+    if (planned) return planned;
+    throw new InputError(`Cannot resume: the case ${plainText(id)} does not match its own fields.`);
+  });
+  return { ...plan, cases };
+}

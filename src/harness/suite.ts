@@ -1,0 +1,88 @@
+import { existsSync, readdirSync } from "node:fs";
+import { basename, dirname, join, resolve } from "node:path";
+import type { z } from "zod";
+import { InputError } from "../errors.js";
+import { readJsonFile } from "../files/json.js";
+import { PACKAGE_ROOT } from "../files/package.js";
+import { plainText } from "../terminal/escape.js";
+import { suggest } from "../terminal/suggest.js";
+import type { Grid } from "./grid.js";
+import { isMethodFile } from "./method-file.js";
+import { gridSchema, suiteSchema } from "./suite-schema.js";
+
+const BUILT_IN = join(PACKAGE_ROOT, "bench");
+
+export interface Suite extends Pick<
+  z.output<typeof suiteSchema>,
+  "rounds" | "sampleSeconds" | "timeoutSeconds" | "baseline"
+> {
+  readonly name: string;
+  readonly version: number | null;
+  readonly grids: readonly Grid[];
+}
+
+export function builtInSuites(): string[] {
+  return readdirSync(BUILT_IN)
+    .filter((name) => name.endsWith(".json"))
+    .map((name) => basename(name, ".json"));
+}
+
+/** Reads a suite by its name in bench/, or from a file. Only `allowMethodFiles` lets it run code. */
+export async function loadSuite(nameOrPath: string, allowMethodFiles = false): Promise<Suite> {
+  const names = builtInSuites();
+  const path = names.includes(nameOrPath) ? join(BUILT_IN, `${nameOrPath}.json`) : nameOrPath;
+  if (!/[./\\]/.test(path) && !existsSync(path)) {
+    throw new InputError(`There is no suite "${path}".${suggest(path, names)}`);
+  }
+  const json = await readJsonFile(path);
+  const parsed = suiteSchema.safeParse(json, { reportInput: true });
+  if (!parsed.success) throw new InputError(`${nameOrPath}: ${explain(parsed.error.issues)}`);
+
+  const locate = (method: string): string => {
+    if (!isMethodFile(method)) return method;
+    if (allowMethodFiles) return resolve(dirname(path), method);
+    throw new InputError(
+      `${nameOrPath} names the method file ${plainText(method)}, which would run as code. ` +
+        "If you trust it, add --allow-method-files.",
+    );
+  };
+  const { $schema: _, description: __, name, version, cases = [{}], ...rest } = parsed.data;
+  const { rounds, sampleSeconds, timeoutSeconds, baseline, ...shared } = rest;
+  const grids = cases
+    .map((own) => overrideGrid(shared, own))
+    .map((grid) => ({ ...grid, method: grid.method && [grid.method].flat().map(locate) }));
+  return {
+    name: name ?? basename(path).replace(/\.jsonc?$/i, ""),
+    version: version ?? null,
+    rounds,
+    sampleSeconds,
+    timeoutSeconds,
+    baseline,
+    grids,
+  };
+}
+
+/** `base`, with each axis that `own` sets replaced. Elements and breakpoints are one axis. */
+export function overrideGrid(base: Grid, own: Grid): Grid {
+  const set = Object.entries(own).filter(([, value]) => value !== undefined);
+  const mesh =
+    own.elements || own.breakpoints ? { elements: undefined, breakpoints: undefined } : {};
+  return { ...base, ...mesh, ...Object.fromEntries(set) };
+}
+
+function explain(issues: readonly z.core.$ZodIssue[]): string {
+  // A misspelt key often causes the other faults.
+  const issue = issues.find(({ code }) => code === "unrecognized_keys") ?? issues[0];
+  const place = issue.path
+    .map((step) => (typeof step === "number" ? `[${step}]` : `.${String(step)}`))
+    .join("")
+    .slice(1);
+  if (issue.code === "unrecognized_keys") {
+    const known = Object.keys((place === "" ? suiteSchema : gridSchema).shape);
+    const key = plainText(issue.keys[0]).slice(0, 60);
+    return `unknown key "${key}"${place && ` in ${place}`}.${suggest(key, known)}`;
+  }
+  const given = plainText(JSON.stringify(issue.input) ?? "missing");
+  const shown = given.length > 40 ? `${given.slice(0, 40)}…` : given;
+  return `${place || "a suite"} must be ${issue.message}, not ${shown}.`;
+}
