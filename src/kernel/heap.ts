@@ -1,0 +1,35 @@
+const PAGE_DOUBLES = 8192;
+const MOST_PAGES = 65536;
+const LINE_DOUBLES = 8;
+
+/** A WebAssembly memory ends at 4 GiB. */
+export const HEAP_LIMIT: number = (MOST_PAGES - 1) * PAGE_DOUBLES;
+
+/** Shared memory that all three back ends can address. */
+export function createHeap(doubles: number): WebAssembly.Memory {
+  const pages = Math.max(Math.ceil(doubles / PAGE_DOUBLES), 1);
+  return new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true });
+}
+
+export function bufferOf(heap: WebAssembly.Memory): SharedArrayBuffer {
+  return heap.buffer as unknown as SharedArrayBuffer;
+}
+
+/** Hands out heap addresses on cache lines. The same calls give every thread the same addresses. */
+export class Arena {
+  end: number;
+
+  constructor(start = 0) {
+    this.end = start;
+  }
+
+  take(doubles: number): number {
+    const address = this.end;
+    this.end += toCacheLines(doubles);
+    return address;
+  }
+}
+
+export function toCacheLines(doubles: number): number {
+  return Math.ceil(doubles / LINE_DOUBLES) * LINE_DOUBLES;
+}

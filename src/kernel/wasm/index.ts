@@ -1,0 +1,35 @@
+// The WebAssembly SIMD back end, in AssemblyScript. ../kernel.ts defines each operation.
+import { contract } from "./contract";
+import { JOB_BYTES, addProduct, word } from "./job";
+import { lineMoments } from "./line-moments";
+import { copy, zero } from "./move";
+import { multiply } from "./multiply";
+
+export function run(jobs: i32, count: i32): void {
+  for (let job = (jobs as u32) << 3; count > 0; count--, job += JOB_BYTES) {
+    const operation = word(job, 0);
+    if (operation === 0) multiply(job);
+    else if (operation === 1) contract(job);
+    else if (operation === 2) copy(job);
+    else if (operation === 3) zero(job);
+    else lineMoments(job);
+  }
+}
+
+// Twelve chains hide the latency of a multiply and an add on two pipes each.
+// prettier-ignore
+export function spin(steps: i32): f64 {
+  const scale = f64x2.splat(0.5 + 1.0 / ((steps + 4) as f64));
+  let a = f64x2.splat(0.1), b = f64x2.splat(0.2), c = f64x2.splat(0.3), d = f64x2.splat(0.4);
+  let e = f64x2.splat(0.5), f = f64x2.splat(0.6), g = f64x2.splat(0.7), h = f64x2.splat(0.8);
+  let i = f64x2.splat(0.9), j = f64x2.splat(1.1), k = f64x2.splat(1.2), l = f64x2.splat(1.3);
+  for (let step = 0; step < steps; step++) {
+    a = addProduct(scale, a, scale); b = addProduct(scale, b, scale); c = addProduct(scale, c, scale);
+    d = addProduct(scale, d, scale); e = addProduct(scale, e, scale); f = addProduct(scale, f, scale);
+    g = addProduct(scale, g, scale); h = addProduct(scale, h, scale); i = addProduct(scale, i, scale);
+    j = addProduct(scale, j, scale); k = addProduct(scale, k, scale); l = addProduct(scale, l, scale);
+  }
+  // The result keeps the loop alive; it is never negative.
+  const all = addProduct(addProduct(addProduct(a, b, c), d, e), addProduct(addProduct(f, g, h), i, j), f64x2.add(k, l));
+  return f64x2.extract_lane(all, 0) + f64x2.extract_lane(all, 1) < 0 ? 0 : 24.0 * (steps as f64);
+}

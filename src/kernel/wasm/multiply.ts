@@ -1,0 +1,83 @@
+import { ACCUMULATE_WORD, REPEAT_WORD, addProduct, bytes, dot, word } from "./job";
+
+// Two rows of up to five vectors: ten sums, two factors, an input and a product fill 14 of the 15
+// registers that V8 allocates on x64. ROWS and VECTORS are constants once inlined. The last vector
+// starts `last` bytes in; for an odd width it overlaps its neighbour, and both store the same value.
+// prettier-ignore
+function tile(
+  ROWS: i32, VECTORS: i32, last: u32, k: i32,
+  a: u32, aRow: u32, aColumn: u32, b: u32, bRow: u32, c: u32, cRow: u32, accumulate: bool,
+): void {
+  const zero = f64x2.splat(0);
+  let s0 = zero, s1 = zero, s2 = zero, s3 = zero, s4 = zero;
+  let t0 = zero, t1 = zero, t2 = zero, t3 = zero, t4 = zero;
+  const d = c + cRow;
+  if (accumulate) {
+    if (VECTORS > 1) { s0 = v128.load(c, 0); if (ROWS > 1) t0 = v128.load(d, 0); }
+    if (VECTORS > 2) { s1 = v128.load(c, 16); if (ROWS > 1) t1 = v128.load(d, 16); }
+    if (VECTORS > 3) { s2 = v128.load(c, 32); if (ROWS > 1) t2 = v128.load(d, 32); }
+    if (VECTORS > 4) { s3 = v128.load(c, 48); if (ROWS > 1) t3 = v128.load(d, 48); }
+    s4 = v128.load(c + last); if (ROWS > 1) t4 = v128.load(d + last);
+  }
+  do {
+    const f = v128.load64_splat(a);
+    const g = ROWS > 1 ? v128.load64_splat(a + aRow) : zero;
+    let x: v128;
+    if (VECTORS > 1) { x = v128.load(b, 0); s0 = addProduct(s0, f, x); if (ROWS > 1) t0 = addProduct(t0, g, x); }
+    if (VECTORS > 2) { x = v128.load(b, 16); s1 = addProduct(s1, f, x); if (ROWS > 1) t1 = addProduct(t1, g, x); }
+    if (VECTORS > 3) { x = v128.load(b, 32); s2 = addProduct(s2, f, x); if (ROWS > 1) t2 = addProduct(t2, g, x); }
+    if (VECTORS > 4) { x = v128.load(b, 48); s3 = addProduct(s3, f, x); if (ROWS > 1) t3 = addProduct(t3, g, x); }
+    x = v128.load(b + last); s4 = addProduct(s4, f, x); if (ROWS > 1) t4 = addProduct(t4, g, x);
+    a += aColumn;
+    b += bRow;
+  } while (--k);
+  if (VECTORS > 1) { v128.store(c, s0, 0); if (ROWS > 1) v128.store(d, t0, 0); }
+  if (VECTORS > 2) { v128.store(c, s1, 16); if (ROWS > 1) v128.store(d, t1, 16); }
+  if (VECTORS > 3) { v128.store(c, s2, 32); if (ROWS > 1) v128.store(d, t2, 32); }
+  if (VECTORS > 4) { v128.store(c, s3, 48); if (ROWS > 1) v128.store(d, t3, 48); }
+  v128.store(c + last, s4); if (ROWS > 1) v128.store(d + last, t4);
+}
+
+/** All rows and repeats of the columns that start `column` bytes in. */
+// prettier-ignore
+function strip(VECTORS: i32, job: u32, column: u32, last: u32): void {
+  const k = word(job, 3), accumulate = word(job, ACCUMULATE_WORD) !== 0;
+  const aRow = bytes(job, 5), aColumn = bytes(job, 6), bRow = bytes(job, 8), cRow = bytes(job, 10);
+  let aFirst = bytes(job, 4), b = bytes(job, 7) + column, cFirst = bytes(job, 9) + column;
+  for (let turn = word(job, REPEAT_WORD); turn > 0; turn--) {
+    let a = aFirst, c = cFirst, m = word(job, 1);
+    for (; m >= 2; m -= 2, a += 2 * aRow, c += 2 * cRow) {
+      inline.always(tile(2, VECTORS, last, k, a, aRow, aColumn, b, bRow, c, cRow, accumulate));
+    }
+    if (m > 0) inline.always(tile(1, VECTORS, last, k, a, aRow, aColumn, b, bRow, c, cRow, accumulate));
+    aFirst += bytes(job, REPEAT_WORD + 1);
+    b += bytes(job, REPEAT_WORD + 2);
+    cFirst += bytes(job, REPEAT_WORD + 3);
+  }
+}
+
+// prettier-ignore
+function multiplyColumn(job: u32): void {
+  for (let turn = 0; turn < word(job, REPEAT_WORD); turn++) {
+    for (let i = 0; i < word(job, 1); i++) {
+      const a = bytes(job, 4) + i * bytes(job, 5) + turn * bytes(job, REPEAT_WORD + 1);
+      const b = bytes(job, 7) + turn * bytes(job, REPEAT_WORD + 2);
+      const c = bytes(job, 9) + i * bytes(job, 10) + turn * bytes(job, REPEAT_WORD + 3);
+      const start = word(job, ACCUMULATE_WORD) ? load<f64>(c) : 0;
+      store<f64>(c, dot(start, word(job, 3), a, bytes(job, 6), b, bytes(job, 8)));
+    }
+  }
+}
+
+export function multiply(job: u32): void {
+  let n = word(job, 2);
+  let column: u32 = 0;
+  for (; n > 10; n -= 8, column += 64) inline.always(strip(4, job, column, 48));
+  const last = ((n - 2) as u32) << 3;
+  if (n > 8) inline.always(strip(5, job, column, last));
+  else if (n > 6) inline.always(strip(4, job, column, last));
+  else if (n > 4) inline.always(strip(3, job, column, last));
+  else if (n > 2) inline.always(strip(2, job, column, last));
+  else if (n > 1) inline.always(strip(1, job, column, 0));
+  else multiplyColumn(job);
+}
