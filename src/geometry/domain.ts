@@ -1,5 +1,5 @@
-import { InputError } from "../errors.js";
 import { EXTERIOR, INTERIOR } from "./cell-type.js";
+import { CurvedDomain } from "./curved-domain.js";
 import type { NestedRule } from "./nested-rule.js";
 import { PlaneDomain } from "./plane-domain.js";
 import type { Problem } from "./problem.js";
@@ -30,6 +30,7 @@ export function compileDomain(problem: Problem): Domain {
     };
   }
   const plane = planeOf(region);
-  if (!plane) throw new InputError("The geometry must be a plane.");
-  return new PlaneDomain(plane, problem);
+  return plane
+    ? new PlaneDomain(plane, problem)
+    : new CurvedDomain(region, region.formula, problem, problem.cutOrder);
 }

@@ -67,6 +67,17 @@ export class NestedRule {
     this.firstLine[this.sheets] = this.lines;
   }
 
+  /** Takes back the last sheet if it got no line. */
+  dropEmptySheet(): void {
+    if (this.firstLine[this.sheets - 1] === this.lines)
+      this.firstSheet[this.patches] = --this.sheets;
+  }
+
+  /** Takes back the last patch if it got no sheet. */
+  dropEmptyPatch(): void {
+    if (this.patches > 0 && this.firstSheet[this.patches - 1] === this.sheets) this.patches--;
+  }
+
   private growLines(): void {
     this.lineAt = doubled(this.lineAt);
     this.lineWeight = doubled(this.lineWeight);

@@ -1,17 +1,13 @@
-import { AXES, perAxis, type Axis, type Triple } from "../axes.js";
+import { AXES, perAxis, type Triple } from "../axes.js";
 import { gaussRule } from "../quadrature/gauss.js";
+import { orderBySize } from "./axis-order.js";
 import { CUT, EXTERIOR, INTERIOR } from "./cell-type.js";
 import { reachOf, type Mesh } from "./mesh.js";
 import type { NestedRule } from "./nested-rule.js";
 import type { Plane } from "./region.js";
 
-/** The orders of the axes, at 3·outer + middle. */
-export const AXIS_ORDERS: readonly Triple<Axis>[] = AXES.flatMap((outer) =>
-  AXES.map((middle): Triple<Axis> => [outer, middle, ((6 - outer - middle) % 3) as Axis]),
-);
-
 /** How far offset − normal·x may be from zero at a mesh node that lies on the plane. */
-export function planeTolerance({ normal, offset }: Plane, mesh: Mesh): number {
+function planeTolerance({ normal, offset }: Plane, mesh: Mesh): number {
   const size = AXES.reduce<number>(
     (sum, axis) => sum + Math.abs(normal[axis]) * reachOf(mesh.breakpoints[axis]),
     Math.abs(offset),
@@ -78,20 +74,16 @@ export class PlaneDomain {
       slopes[axis] = Math.abs(normal[axis]) * (at[element + 1] - at[element]);
       rule.mirrored[axis] = deep[axis] === 1;
     }
-    let outer = slopes[1] < slopes[0] ? 1 : 0;
-    let middle = 1 - outer;
-    if (slopes[2] < slopes[middle]) middle = 2;
-    if (slopes[2] < slopes[outer]) {
-      middle = outer;
-      outer = 2;
-    }
-    const inner = 3 - outer - middle;
+    const axes = orderBySize(slopes);
+    const outer = axes[0];
+    const middle = axes[1];
+    const inner = axes[2];
     const a = slopes[outer];
     const b = slopes[middle];
     const c = slopes[inner];
     const level = gaussRule(degree[middle] + 1 + extraPoints);
     const sloped = b === 0 ? level : gaussRule(degree[middle] + degree[inner] + 1 + extraPoints);
-    rule.addPatch(AXIS_ORDERS[3 * outer + middle], degree[inner] + 1 + extraPoints);
+    rule.addPatch(axes, degree[inner] + 1 + extraPoints);
 
     for (let shape = 0, from = 0; shape < 4 && from < 1; shape++) {
       const excess = depth - (shape === 0 ? b + c : shape === 1 ? c : shape === 2 ? b : 0);

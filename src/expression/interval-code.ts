@@ -1,0 +1,126 @@
+import { wholeExponent, type Term } from "./graph.js";
+import { nameOf, powerCode } from "./value-code.js";
+
+type Ends = readonly [low: string, high: string];
+
+/** How generated code refers to the bounds of a term. Those of x are xLow and xHigh. */
+export function endsOf(term: Term): Ends {
+  const name = nameOf(term);
+  return term.axes === 0 ? [name, name] : [`${name}Low`, `${name}High`];
+}
+
+/**
+ * Statements that bound smooth steps by interval arithmetic, without outward rounding. A bound of
+ * NaN means that nothing is known. They update two locals: `doubtful`, where an argument may leave
+ * its function's domain, and `phase`, the widest range of an argument of sin or cos.
+ */
+export function intervalCode(steps: readonly Term[]): string {
+  return steps
+    .map((term) => {
+      const before: string[] = [];
+      const [low, high] = boundsOf(term, before);
+      return `let ${endsOf(term).join(", ")};
+        { ${before.join("\n")} ${endsOf(term)[0]} = ${low}; ${endsOf(term)[1]} = ${high}; }`;
+    })
+    .join("\n");
+}
+
+function boundsOf(term: Term, before: string[]): Ends {
+  const { operation, args } = term;
+  const [low, high] = endsOf(args[0]);
+  const other = endsOf(args.at(-1)!);
+  const call = (end: string): string => `Math.${operation}(${end})`;
+  const within = (least: number, most: number, f: (end: string) => string): Ends => {
+    before.push(`if (!(${low} >= ${least} && ${high} <= ${most})) doubtful = 1;`);
+    const clamp = (end: string): string => `Math.min(Math.max(${end}, ${least}), ${most})`;
+    return [f(clamp(low)), f(clamp(high))];
+  };
+  const even = (f: (end: string) => string): Ends => {
+    before.push(
+      `const near = ${low} > 0 ? ${low} : ${high} < 0 ? -${high} : 0;`,
+      `const far = Math.max(-${low}, ${high});`,
+    );
+    return [f("near"), f("far")];
+  };
+  const hull = (values: string[]): Ends => {
+    before.push(...values.map((value, k) => `const v${k} = ${value};`));
+    const names = values.map((_, k) => `v${k}`).join(", ");
+    return [`Math.min(${names})`, `Math.max(${names})`];
+  };
+  const times = (ends: Ends): Ends => {
+    if (args[0].axes !== 0) return hull(ends.flatMap((b) => [`${low} * ${b}`, `${high} * ${b}`]));
+    return [
+      `${low} * ${ends[args[0].value < 0 ? 1 : 0]}`,
+      `${low} * ${ends[args[0].value < 0 ? 0 : 1]}`,
+    ];
+  };
+  const holds = (angle: number, period: number): string =>
+    `Math.floor((${high} - (${angle})) / ${period}) * ${period} + (${angle}) >= ${low}`;
+
+  switch (operation) {
+    case "+":
+      return [`${low} + ${other[0]}`, `${high} + ${other[1]}`];
+    case "-":
+      return [`${low} - ${other[1]}`, `${high} - ${other[0]}`];
+    case "negate":
+      return [`-${high}`, `-${low}`];
+    case "*":
+      return times(other);
+    case "/":
+      before.push(
+        `const least = ${other[0]} >= 0 || ${other[1]} < 0 ? 1 / ${other[1]} : -Infinity;`,
+        `const most = ${other[0]} > 0 || (${other[1]} <= 0 && ${other[0]} < 0) ? 1 / ${other[0]} : Infinity;`,
+      );
+      return times(["least", "most"]);
+    case "^": {
+      const exponent = wholeExponent(term);
+      const power = (end: string): string => powerCode(end, exponent);
+      if (exponent > 0) return exponent % 2 === 0 ? even(power) : [power(low), power(high)];
+      const bases = within(0, Infinity, (end) => end);
+      return hull([...new Set(other)].flatMap((b) => bases.map((base) => `${base} ** ${b}`)));
+    }
+    case "sqrt":
+    case "log":
+      return within(0, Infinity, call);
+    case "asin":
+      return within(-1, 1, call);
+    case "acos":
+      return hull([...within(-1, 1, call)]);
+    case "cosh":
+      return even(call);
+    case "sin":
+    case "cos": {
+      const peak = operation === "sin" ? Math.PI / 2 : 0;
+      const [least, most] = hull([call(low), call(high)]);
+      before.push(`phase = Math.max(phase, ${high} - ${low});`);
+      return [
+        `${holds(peak + Math.PI, 2 * Math.PI)} ? -1 : ${least}`,
+        `${holds(peak, 2 * Math.PI)} ? 1 : ${most}`,
+      ];
+    }
+    case "tan":
+      before.push(`const pole = ${holds(Math.PI / 2, Math.PI)};`);
+      return [`pole ? -Infinity : ${call(low)}`, `pole ? Infinity : ${call(high)}`];
+    case "atan2": {
+      // Angles are measured from the centre's, so the bounds hold up to a multiple of 2π.
+      before.push(
+        `const around = ${low} <= 0 && ${high} >= 0 && ${other[0]} <= 0 && ${other[1]} >= 0;`,
+        `const s = ${low} + ${high}, c = ${other[0]} + ${other[1]}, centre = Math.atan2(s, c);`,
+      );
+      const [least, most] = hull(
+        [low, high].flatMap((a) =>
+          other.map((b) => `centre + Math.atan2(c * ${a} - s * ${b}, c * ${b} + s * ${a})`),
+        ),
+      );
+      return [`around ? -Math.PI : ${least}`, `around ? Math.PI : ${most}`];
+    }
+    case "cbrt":
+    case "exp":
+    case "atan":
+    case "sinh":
+    case "tanh":
+      return [call(low), call(high)];
+    default:
+      throw new Error(`${operation} is not smooth`);
+  }
+}

@@ -1,0 +1,218 @@
+import { gaussRule } from "../quadrature/gauss.js";
+import { Breaks } from "./breaks.js";
+import { MAX_ACTIVE, type Cell } from "./cell.js";
+import type { Directions } from "./directions.js";
+import type { NestedRule } from "./nested-rule.js";
+import { CHANGES_SIGN, POINT_SIZE, ROOT, STARTS_NEGATIVE } from "./surface-code.js";
+import { isLevel, widthOf } from "./surface.js";
+import { axisOrder } from "./axis-order.js";
+
+/** What a line, a sheet or an element holds, as bits. */
+export const HAS_INSIDE = 1;
+export const HAS_OUTSIDE = 2;
+export const MIXED = HAS_INSIDE | HAS_OUTSIDE;
+
+/** Points per direction in a cell that the bounds did not resolve, when only looking. */
+const SURVEY_POINTS = 3;
+
+/** How many Gauss points a rule takes. */
+export interface PointCounts {
+  /** Per axis, where no limit of integration moves with it. */
+  readonly straight: Int32Array;
+  /** Along a curved boundary. */
+  curved: number;
+  /** What `straight` has beyond the degree plus 1. */
+  extra: number;
+  /** Whether to take, along the boundary, only the points that classification looks at. */
+  survey: boolean;
+}
+
+/**
+ * Adds one cell of an element to a nested rule. Between two breaks the inside keeps its shape, so
+ * the middle of each interval tells whether to skip it, and whether it needs the full order.
+ */
+export class CellRule {
+  /** The element's box, which local coordinates refer to. */
+  readonly element = new Float64Array(6);
+
+  private readonly outerBreaks: Breaks;
+  private readonly middleBreaks: Breaks;
+  private readonly point = new Float64Array(POINT_SIZE);
+  /** The roots on the current line, and the bit of each one's surface. */
+  private readonly roots = new Float64Array(MAX_ACTIVE + 1);
+  private readonly flips = new Int32Array(MAX_ACTIVE + 1);
+  /** The current line's inside, as pairs of ends. */
+  private readonly segments = new Float64Array(2 * MAX_ACTIVE + 2);
+  private segmentEnds = 0;
+
+  constructor(
+    private readonly cell: Cell,
+    private readonly directions: Directions,
+  ) {
+    this.outerBreaks = new Breaks(cell, directions);
+    this.middleBreaks = new Breaks(cell, directions);
+  }
+
+  /** Adds a cell that is wholly inside. */
+  addWhole(rule: NestedRule, { straight }: PointCounts): void {
+    const { box } = this.cell;
+    const { element } = this;
+    const outer = gaussRule(straight[0]);
+    const middle = gaussRule(straight[1]);
+    const width = widthOf(box, 0) / widthOf(element, 0);
+    const depth = widthOf(box, 1) / widthOf(element, 1);
+    rule.addPatch(axisOrder(0, 1), straight[2]);
+    for (let k = 0; k < straight[0]; k++) {
+      rule.addSheet(this.local(0, box[0]) + width * outer.points[k], width * outer.weights[k]);
+      for (let q = 0; q < straight[1]; q++) {
+        const at = this.local(1, box[2]) + depth * middle.points[q];
+        rule.addLine(at, depth * middle.weights[q], this.local(2, box[4]), this.local(2, box[5]));
+      }
+    }
+  }
+
+  /**
+   * Adds a cut cell, and tells what it holds. Without a rule it only looks, with one line for each
+   * interval. In a cell that is not `resolved`, breaks may be missing, so no interval is skipped.
+   */
+  addCut(rule: NestedRule | null, counts: PointCounts, resolved: boolean): number {
+    const { cell, outerBreaks, point } = this;
+    const { axes } = this.directions;
+    const outer = axes[0];
+    let flat = true;
+    let prismatic = true;
+    for (let k = 0; k < cell.count; k++) {
+      flat &&= cell.active[k].piece.affine;
+      prismatic &&= isLevel(cell.active[k].bounds, outer);
+    }
+    const survey = resolved ? 1 : SURVEY_POINTS;
+    let sheets = survey;
+    let lines = survey;
+    if (!counts.survey) {
+      // Between planes, each moving limit adds the degree of its direction: see the plane's rule.
+      const { straight, curved, extra } = counts;
+      lines = flat ? straight[axes[1]] + straight[axes[2]] - 1 - extra : curved;
+      sheets = prismatic ? straight[outer] : flat ? lines + straight[outer] - extra : curved;
+    }
+    const straightSheets = resolved ? counts.straight[outer] : sheets;
+    const straightLines = resolved ? counts.straight[axes[1]] : lines;
+
+    let found = 0;
+    const patches = rule ? rule.patches : 0;
+    outerBreaks.findOuter();
+    for (let k = 1; k < outerBreaks.count; k++) {
+      const from = outerBreaks.at[k - 1];
+      const width = outerBreaks.at[k] - from;
+      let count = sheets;
+      if (resolved) {
+        point[outer] = from + 0.5 * width;
+        const holds = this.addSheet(null, 1, 1, true);
+        found |= holds;
+        if (!rule || (holds & HAS_INSIDE) === 0) continue;
+        if (holds !== MIXED) count = straightSheets;
+      }
+      const { points, weights } = gaussRule(count);
+      for (let q = 0; q < count; q++) {
+        point[outer] = from + width * points[q];
+        if (rule) {
+          if (rule.patches === patches) rule.addPatch(axes, counts.straight[axes[2]]);
+          rule.addSheet(
+            this.local(outer, point[outer]),
+            (width * weights[q]) / widthOf(this.element, outer),
+          );
+        }
+        found |= this.addSheet(rule, lines, straightLines, resolved);
+        rule?.dropEmptySheet();
+      }
+    }
+    rule?.dropEmptyPatch();
+    return found;
+  }
+
+  private addSheet(
+    rule: NestedRule | null,
+    sloped: number,
+    straight: number,
+    resolved: boolean,
+  ): number {
+    const { middleBreaks, point, segments, element } = this;
+    const middle = this.directions.axes[1];
+    const inner = this.directions.axes[2];
+    const middleScale = 1 / widthOf(element, middle);
+    const innerWidth = widthOf(element, inner);
+    let found = 0;
+    middleBreaks.findMiddle(point);
+    for (let k = 1; k < middleBreaks.count; k++) {
+      const from = middleBreaks.at[k - 1];
+      const width = middleBreaks.at[k] - from;
+      let holds = MIXED;
+      if (resolved) {
+        point[middle] = from + 0.5 * width;
+        holds = this.traceLine();
+        found |= holds;
+        if (!rule || (holds & HAS_INSIDE) === 0) continue;
+      }
+      const count = holds === MIXED ? sloped : straight;
+      const { points, weights } = gaussRule(count);
+      for (let q = 0; q < count; q++) {
+        point[middle] = from + width * points[q];
+        if (holds === MIXED) found |= this.traceLine();
+        for (let end = 0; rule && end < this.segmentEnds; end += 2) {
+          rule.addLine(
+            (point[middle] - element[2 * middle]) * middleScale,
+            width * weights[q] * middleScale,
+            (segments[end] - element[2 * inner]) / innerWidth,
+            (segments[end + 1] - element[2 * inner]) / innerWidth,
+          );
+        }
+      }
+    }
+    return found;
+  }
+
+  /** Finds the inside of the line through `point` along the inner axis. */
+  private traceLine(): number {
+    const { cell, point, roots, flips, segments } = this;
+    const inner = this.directions.axes[2];
+    let negative = 0;
+    let count = 0;
+    for (let k = 0; k < cell.count; k++) {
+      const { code, bounds } = cell.active[k];
+      const crossing = code.crossing[inner](point, cell.box, bounds);
+      if (crossing & STARTS_NEGATIVE) negative |= 1 << k;
+      if ((crossing & CHANGES_SIGN) === 0) continue;
+      let place = count++;
+      for (; place > 0 && roots[place - 1] > point[ROOT]; place--) {
+        roots[place] = roots[place - 1];
+        flips[place] = flips[place - 1];
+      }
+      roots[place] = point[ROOT];
+      flips[place] = 1 << k;
+    }
+    roots[count] = cell.box[2 * inner + 1];
+
+    let found = 0;
+    let ends = 0;
+    let joined = false;
+    let from = cell.box[2 * inner];
+    for (let k = 0; k <= count; negative ^= flips[k++]) {
+      // Surfaces that coincide leave a gap of round-off, which is neither inside nor outside.
+      if (roots[k] - from <= 0.5 * cell.roundOff[inner]) continue;
+      const inside = cell.contains(negative);
+      found |= inside ? HAS_INSIDE : HAS_OUTSIDE;
+      if (inside && !joined) {
+        segments[ends] = from;
+        ends += 2;
+      }
+      if (inside) segments[ends - 1] = roots[k];
+      joined = inside;
+      from = roots[k];
+    }
+    this.segmentEnds = ends;
+    return found;
+  }
+
+  private local(axis: number, coordinate: number): number {
+    return (coordinate - this.element[2 * axis]) / widthOf(this.element, axis);
+  }
+}
