@@ -1,3 +1,4 @@
+import { abCommand } from "./ab.js";
 import type { Command } from "./command.js";
 import { compareCommand } from "./compare.js";
 import { exportCommand } from "./export.js";
@@ -9,6 +10,7 @@ export const COMMANDS: readonly Command[] = [
   runCommand,
   // One line per command.
   compareCommand,
+  abCommand,
   historyCommand,
   exportCommand,
 ];

@@ -2,9 +2,9 @@ import { InputError } from "../errors.js";
 import { anonymousCommand } from "../harness/anonymous.js";
 import { expandGrids } from "../harness/grid.js";
 import { isMethodFile } from "../harness/method-file.js";
-import { type Plan, type PlanOptions, planCases } from "../harness/plan.js";
+import { type CaseRequest, type Plan, type PlanOptions, planCases } from "../harness/plan.js";
 import { planResume } from "../harness/resume.js";
-import { loadSuite, overrideGrid } from "../harness/suite.js";
+import { type Suite, loadSuite, overrideGrid } from "../harness/suite.js";
 import type { SweepOptions } from "../harness/sweep.js";
 import { readResultFile } from "../results/result-file.js";
 import { type Args, anyText } from "./args.js";
@@ -20,15 +20,22 @@ function planOptions(flags: PlanOptions): PlanOptions {
   return { ...flags, signal: interruptSignal() };
 }
 
-/** The cases that `--suite` and the flags of the axes ask for. */
-export async function planNewRun(args: Args): Promise<PlannedRun> {
+/** The cases that `--suite` and the flags of the axes ask for. `bare` means no such flag. */
+export async function readCases(
+  args: Args,
+): Promise<{ requests: CaseRequest[]; suite: Suite | undefined; bare: boolean }> {
   const own = readGrid(args);
   const bare = Object.keys(GRID_FLAGS).every((name) => !args.has(name));
   const name = args.text("suite") ?? (bare ? "quick" : undefined);
   const suite =
     name === undefined ? undefined : await loadSuite(name, args.on("allow-method-files"));
-  const flags = readSweepFlags(args, suite);
   const requests = await expandGrids((suite?.grids ?? [{}]).map((grid) => overrideGrid(grid, own)));
+  return { requests, suite, bare };
+}
+
+export async function planNewRun(args: Args): Promise<PlannedRun> {
+  const { requests, suite, bare } = await readCases(args);
+  const flags = readSweepFlags(args, suite);
   return {
     plan: await planCases(requests, planOptions(flags)),
     // A version vouches for a fixed workload, which flags have changed.

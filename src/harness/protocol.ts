@@ -1,4 +1,5 @@
 // What a sweep and its round processes say to each other. All of it is plain JSON.
+// `cutbench ab` speaks it to the round processes of other revisions, so only add to it.
 import type { PerPhase } from "../assembly/phases.js";
 import type { PackedError } from "../errors.js";
 import type { Problem } from "../geometry/problem.js";

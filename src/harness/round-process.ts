@@ -1,10 +1,13 @@
 import { type ChildProcess, fork } from "node:child_process";
+import { join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import { RunError, unpackError } from "../errors.js";
+import { PACKAGE_ROOT } from "../files/package.js";
 import { formatSeconds } from "../terminal/format.js";
 import type { Call, Reply, RoundService } from "./protocol.js";
 
-const ENTRY = new URL("../../workers/round.js", import.meta.url);
+/** Relative to a build's folder. */
+export const ROUND_ENTRY = "dist/workers/round.js";
 
 /** Ctrl-C and Slurm signal all processes at once, and the child may die before the parent hears. */
 const SHARED_SIGNALS: readonly (string | null)[] = ["SIGINT", "SIGTERM", "SIGHUP"];
@@ -15,6 +18,9 @@ export interface ProcessOptions {
   readonly signal?: AbortSignal;
   /** Receives what users' methods print. */
   readonly onOutput?: (text: string) => void;
+  /** The folder of another built cutbench, and another Node binary, to run the process with. */
+  readonly build?: string;
+  readonly node?: string;
 }
 
 /**
@@ -70,7 +76,9 @@ export class RoundProcess {
   }
 
   private start(): { child: ChildProcess; ended: Promise<string> } {
-    const child = fork(ENTRY, [String(process.pid)], {
+    const { build = PACKAGE_ROOT, node = process.execPath } = this.options;
+    const child = fork(join(build, ROUND_ENTRY), [String(process.pid)], {
+      execPath: node,
       execArgv: [],
       stdio: ["ignore", "pipe", "pipe", "ipc"],
     });

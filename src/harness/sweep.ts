@@ -82,14 +82,14 @@ async function newResult(plan: Plan, options: SweepOptions): Promise<ResultFile>
 }
 
 /** In random order, but with the cases of one thread count together, so that they share a pool. */
-function roundOrder(records: readonly CaseRecord[], random: () => number): CaseRecord[] {
+export function roundOrder(records: readonly CaseRecord[], random: () => number): CaseRecord[] {
   const counts = shuffled([...new Set(records.map(({ planned }) => planned.threads))], random);
   const mixed = shuffled(records, random);
   return counts.flatMap((threads) => mixed.filter(({ planned }) => planned.threads === threads));
 }
 
 /** Generous even for a slow, loaded machine: it is there to end a hang. */
-function defaultTimeout({ cost, threads }: PlannedCase, sampleSeconds: number): number {
+export function defaultTimeout({ cost, threads }: PlannedCase, sampleSeconds: number): number {
   return Math.min(120 + 10 * sampleSeconds + 200 * cost * threads, LIMITS.seconds);
 }
 

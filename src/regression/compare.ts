@@ -5,7 +5,7 @@ import { DEFAULT_ROUNDS, ratioInterval, roundMedians } from "../statistics/summa
 import { pValue, trimmedDifference } from "../statistics/trimmed.js";
 import { plainText } from "../terminal/escape.js";
 import { plural } from "../terminal/format.js";
-import { comparedCase, conclude, thresholdOf } from "./comparison.js";
+import { comparedCase, conclude, differing, thresholdOf } from "./comparison.js";
 import type { ComparedCase, Comparison, Difference, Gate } from "./comparison.js";
 import { matchCases, type Match } from "./matching.js";
 import { HARDWARE, placeOf } from "./place.js";
@@ -80,14 +80,6 @@ function roundsAdvice(cases: readonly ComparedCase[]): string | false {
   return rounds < DEFAULT_ROUNDS
     ? `Too few rounds to judge ${count}: only ${rounds}. Run both sides with --rounds ${DEFAULT_ROUNDS} or more.`
     : `The rounds scatter too widely to judge ${count}. Raise --rounds, or use cutbench ab.`;
-}
-
-function differing<T>(old: T, now: T, fields: readonly (keyof T & string)[]): Difference[] {
-  const show = (value: unknown): string =>
-    typeof value === "string" || typeof value === "number" ? String(value) : "unknown";
-  return fields
-    .map((what) => ({ what, old: show(old[what]), new: show(now[what]) }))
-    .filter((difference) => difference.old !== difference.new);
 }
 
 /** A label counts only against another label. */

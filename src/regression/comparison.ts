@@ -87,6 +87,14 @@ function movedPhase(match: Match, change: number): Shift | null {
   return largest ?? null;
 }
 
+export function differing<T>(old: T, now: T, fields: readonly (keyof T & string)[]): Difference[] {
+  const show = (value: unknown): string =>
+    typeof value === "string" || typeof value === "number" ? String(value) : "unknown";
+  return fields
+    .map((what) => ({ what, old: show(old[what]), new: show(now[what]) }))
+    .filter((difference) => difference.old !== difference.new);
+}
+
 export function failsGate(item: ComparedCase | ListedCase, { strict }: Gate): boolean {
   if ("verdict" in item) {
     return item.verdict === "slower" || (strict && item.verdict === "inconclusive");

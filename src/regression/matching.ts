@@ -1,4 +1,4 @@
-import { caseId, caseLabel } from "../results/case-id.js";
+import { caseId, caseLabel, type CaseIdentity } from "../results/case-id.js";
 import type { ResultCase } from "../results/schema.js";
 import { roundMedians } from "../statistics/summary.js";
 
@@ -24,29 +24,58 @@ export type Varied = readonly ("kernel" | "method")[];
 type Side = "old" | "new";
 
 /** Pairs cases by workload and configuration. The stored ids are not trusted. */
+export function pairCases<T extends CaseIdentity>(
+  olds: readonly T[],
+  news: readonly T[],
+  varied: Varied,
+): { pairs: [T, T][]; missing: T[]; added: T[] } {
+  const unclaimed = new Map(news.map((one) => [caseId(one), one]));
+  const claim = (id: string | undefined): T | undefined => {
+    const found = unclaimed.get(id ?? "");
+    unclaimed.delete(id ?? "");
+    return found;
+  };
+  const variantOf = (old: T): string | undefined => {
+    const asOld = Object.fromEntries(varied.map((setting) => [setting, old[setting]]));
+    const wanted = caseId(old);
+    return [...unclaimed].find(([, other]) => caseId({ ...other, ...asOld }) === wanted)?.[0];
+  };
+  // Exact partners come first, so that no variant takes one away.
+  const partners = olds
+    .map((old) => claim(caseId(old)))
+    .map(
+      (exact, index) => exact ?? (varied.length > 0 ? claim(variantOf(olds[index])) : undefined),
+    );
+  return {
+    pairs: partners.flatMap((partner, index): [T, T][] =>
+      partner ? [[olds[index], partner]] : [],
+    ),
+    missing: olds.filter((_, index) => partners[index] === undefined),
+    added: [...unclaimed.values()],
+  };
+}
+
+/** Sorts two sides' cases into those that can be judged, and those that must be listed. */
 export function matchCases(
   oldCases: readonly ResultCase[],
   newCases: readonly ResultCase[],
   varied: Varied,
 ): { matches: Match[]; listed: ListedCase[] } {
-  const [olds, news] = [byId(oldCases), byId(newCases)];
-  const unclaimed = new Map([...news].filter(([id]) => !olds.has(id)));
+  const { pairs, missing, added } = pairCases(distinct(oldCases), distinct(newCases), varied);
   const matches: Match[] = [];
   const listed: ListedCase[] = [];
-  for (const [id, old] of olds) {
-    const partner = news.get(id) ?? claimVariant(old, unclaimed, varied);
-    if (partner === undefined) {
-      listed.push({ id, label: caseLabel(old), status: "missing", detail: "only on the old side" });
-      continue;
-    }
+  for (const [old, partner] of pairs) {
     const name = nameOf(old, partner);
     const fault = faultOf(old, partner);
     if (fault) listed.push({ ...name, ...fault });
     if (isTimed(old) && isTimed(partner)) matches.push({ ...name, old, new: partner });
   }
-  for (const [id, added] of unclaimed) {
-    const detail = `only on the new side${isWrong(added) ? `, and ${whyWrong(added)}` : ""}`;
-    listed.push({ id, label: caseLabel(added), status: "new", detail });
+  for (const one of missing) {
+    listed.push({ ...nameOf(one, one), status: "missing", detail: "only on the old side" });
+  }
+  for (const one of added) {
+    const detail = `only on the new side${isWrong(one) ? `, and ${whyWrong(one)}` : ""}`;
+    listed.push({ ...nameOf(one, one), status: "new", detail });
   }
   return { matches, listed };
 }
@@ -58,27 +87,13 @@ export function isTimed(measured: ResultCase): boolean {
 }
 
 /** Of doubles, as a merged file may hold, the first counts, unless a later one is wrong. */
-function byId(cases: readonly ResultCase[]): Map<string, ResultCase> {
+function distinct(cases: readonly ResultCase[]): ResultCase[] {
   const found = new Map<string, ResultCase>();
   for (const measured of cases) {
     const id = caseId(measured);
     if (!found.has(id) || isWrong(measured)) found.set(id, measured);
   }
-  return found;
-}
-
-function claimVariant(
-  old: ResultCase,
-  unclaimed: Map<string, ResultCase>,
-  varied: Varied,
-): ResultCase | undefined {
-  if (varied.length === 0) return undefined;
-  const asOld = Object.fromEntries(varied.map((setting) => [setting, old[setting]]));
-  const wanted = caseId(old);
-  const [id, variant] =
-    [...unclaimed].find(([, other]) => caseId({ ...other, ...asOld }) === wanted) ?? [];
-  if (id !== undefined) unclaimed.delete(id);
-  return variant;
+  return [...found.values()];
 }
 
 function nameOf(old: ResultCase, partner: ResultCase): { id: string; label: string } {

@@ -1,0 +1,121 @@
+import { InputError, messageOf } from "../errors.js";
+import { LIMITS } from "../harness/limits.js";
+import type { AbComparison } from "../regression/ab/ab.js";
+import type { SideSpec } from "../regression/ab/side.js";
+import { note } from "../terminal/output.js";
+import { ProgressBar } from "../terminal/progress.js";
+import { type Args, anyText, decimal, single } from "./args.js";
+import type { Command, Flags } from "./command.js";
+import { parseKernel } from "./flags.js";
+import { GATE_FLAGS, readGateFlags, showComparison } from "./gate.js";
+import { interruptSignal } from "./interrupt.js";
+import { runCommand } from "./run.js";
+import { GRID_FLAGS, SWEEP_FLAGS, readSweepFlags } from "./sweep-flags.js";
+
+type Role = "base" | "head";
+
+const DEFAULT_BUDGET_SECONDS = 120;
+/** Short, since the noise between processes outweighs that within one: more rounds help more. */
+const SAMPLE_SECONDS = 0.05;
+/** The exit codes with which `git bisect run` skips a commit, and gives up. */
+const BISECT = { skip: 125, abort: 255 };
+
+function sideFlags(role: Role): Flags {
+  return {
+    [`${role}-node`]: { describe: `The Node binary of the ${role} side` },
+    [`${role}-kernel`]: { describe: `The kernel of the ${role} side` },
+    [`${role}-method`]: { describe: `The method or method file of the ${role} side` },
+  };
+}
+
+function readSide(args: Args, role: Role): SideSpec {
+  return {
+    source: args.text(role),
+    node: args.text(`${role}-node`),
+    kernel: args.one(`${role}-kernel`, single(parseKernel)),
+    method: args.one(`${role}-method`, anyText),
+  };
+}
+
+async function measure(args: Args): Promise<AbComparison> {
+  const { threshold, strict } = readGateFlags(args);
+  const specs = [readSide(args, "base"), readSide(args, "head")] as const;
+  const oneSource = args.has("base") !== args.has("head");
+  if (oneSource || specs.every((spec) => !Object.values(spec).some(Boolean))) {
+    throw new InputError(
+      "Name both sides, as in cutbench ab main HEAD, or a difference such as --head-kernel js.",
+    );
+  }
+  const budgetSeconds = args.one("budget", decimal(0, LIMITS.seconds)) ?? DEFAULT_BUDGET_SECONDS;
+  (await import("./sweep-terminal.js")).applyCpus(args);
+  const { requests, suite } = await (await import("./run-plan.js")).readCases(args);
+  // A suite's rounds and sampling budget are chosen for one run, which has no pairs to lean on.
+  const flags = readSweepFlags(args, { timeoutSeconds: suite?.timeoutSeconds });
+  const { runAb } = await import("../regression/ab/ab.js");
+  const bar = new ProgressBar();
+  return runAb(specs, requests, {
+    threshold,
+    strict,
+    budgetSeconds,
+    mostRounds: flags.rounds ?? LIMITS.rounds,
+    sampleSeconds: flags.sampleSeconds ?? SAMPLE_SECONDS,
+    timeoutSeconds: flags.timeoutSeconds,
+    signal: interruptSignal(),
+    onProgress: (fraction, text) => bar.update(fraction, text),
+    onOutput: (text) => {
+      bar.clear();
+      process.stderr.write(text);
+    },
+  }).finally(() => bar.clear());
+}
+
+/** To git, exit code 2 would mean a bad commit, and 0 without a verdict a good one. */
+async function bisectStep(args: Args): Promise<number> {
+  const { BuildError } = await import("../regression/ab/revision.js");
+  try {
+    const comparison = await measure(args);
+    await showComparison(comparison, readGateFlags(args).format);
+    const verdicts = comparison.cases.map(({ verdict }) => verdict);
+    if (verdicts.includes("slower")) return 1;
+    const unsure = verdicts.includes("inconclusive") || comparison.listed.length > 0;
+    return unsure ? BISECT.skip : 0;
+  } catch (error) {
+    if (interruptSignal().aborted) throw error;
+    note(messageOf(error));
+    const headFailed = error instanceof BuildError && error.revision.name === args.text("head");
+    return headFailed ? BISECT.skip : BISECT.abort;
+  }
+}
+
+export const abCommand: Command = {
+  usage: "ab [base] [head]",
+  summary: "Time two revisions or builds in interleaved pairs, and exit 1 on a regression",
+  positionals: {
+    base: "The git revision or built copy to compare against",
+    head: "The git revision or built copy to judge. `.` is the work tree, as last built",
+  },
+  flags: {
+    ...GATE_FLAGS,
+    budget: { describe: "Seconds of sampling, at most", default: String(DEFAULT_BUDGET_SECONDS) },
+    rounds: { describe: "Rounds, at most. Each is one fresh process per side" },
+    bisect: { describe: "For git bisect run: skip a commit that has no verdict", switch: true },
+    ...sideFlags("base"),
+    ...sideFlags("head"),
+    suite: runCommand.flags.suite,
+    ...GRID_FLAGS,
+    "sample-seconds": { ...SWEEP_FLAGS["sample-seconds"], default: String(SAMPLE_SECONDS) },
+    timeout: SWEEP_FLAGS.timeout,
+    cpus: SWEEP_FLAGS.cpus,
+    "allow-method-files": runCommand.flags["allow-method-files"],
+  },
+  examples: [
+    ["cutbench ab main HEAD", "Did this branch slow the quick suite?"],
+    ["cutbench ab main . --degree 4 --budget 30", "Judge the work tree's build on one degree"],
+    ["cutbench ab --head-kernel js --threads 1", "Two kernels of this build"],
+    ["cutbench ab --base-method ./old.js --head-method ./new.js", "Two versions of your method"],
+  ],
+  async run(args) {
+    if (args.on("bisect")) return bisectStep(args);
+    return showComparison(await measure(args), readGateFlags(args).format);
+  },
+};

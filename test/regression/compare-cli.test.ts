@@ -1,0 +1,59 @@
+import { execFileSync } from "node:child_process";
+import { expect, test } from "vitest";
+import { cutbench, scratchFolder } from "../support/cli.ts";
+import { findPython, testWith } from "../support/tools.ts";
+import { ROUNDS, caseOf, resultOf, save, scaled } from "./results.ts";
+
+const HOSTILE = '<b a="1">&|*x*\x1b[2J\n]]>';
+
+function compare(old, now, ...flags) {
+  const folder = scratchFolder();
+  return cutbench([
+    "compare",
+    save(folder, "old.json", old),
+    save(folder, "new.json", now),
+    ...flags,
+  ]);
+}
+
+function suite(factor, method = "dwq") {
+  return resultOf([caseOf({ method, samples: scaled(ROUNDS, factor) }), caseOf({ degree: 3 })]);
+}
+
+test("a file against itself exits 0, and scaled by 1.3 it exits 1", async () => {
+  expect(await compare(suite(1), suite(1))).toMatchObject({ code: 0, stderr: "" });
+  const { code, stdout } = await compare(suite(1), suite(1.3));
+  expect(code).toBe(1);
+  expect(stdout).toMatch(/dwq p=2 h=8, 1 thread +10\.0 ms +13\.0 ms +1\.300 .* slower/);
+  const lenient = await compare(suite(1), suite(1.3), "--threshold", "50", "--json");
+  expect([lenient.code, JSON.parse(lenient.stdout).outcome]).toEqual([0, "pass"]);
+});
+
+test.each([
+  [resultOf([caseOf({ degree: 5 })]), /no verified case in common/],
+  [{ schemaVersion: 2 }, /newer.*Upgrade cutbench/],
+])("files that cannot be compared exit 2", async (now, message) => {
+  const { code, stderr } = await compare(suite(1), now);
+  expect(code).toBe(2);
+  expect(stderr).toMatch(message);
+});
+
+test("a name stays text in Markdown", async () => {
+  const { stdout } = await compare(suite(1, HOSTILE), suite(1.3, HOSTILE), "--format", "markdown");
+  const row = stdout.split("\n").find((line) => line.includes("1.300"));
+  expect(row.split(/(?<!\\)\|/)).toHaveLength(9);
+  expect(row).not.toMatch(/<|(?<!\\)\*|\p{Cc}/u);
+});
+
+const python = findPython("xml");
+testWith(python)("an XML parser reads the JUnit form", async () => {
+  const now = resultOf([...suite(1.3, HOSTILE).cases, caseOf({ degree: 4 })]);
+  const { stdout } = await compare(suite(1, HOSTILE), now, "--format", "junit");
+  const read = `import json, sys, xml.etree.ElementTree as E
+suite = E.parse(sys.stdin.buffer).getroot()[0]
+print(json.dumps([suite.attrib, [[c.get("name"), c[0].tag] for c in suite.iter("testcase")]]))`;
+  const [totals, cases] = JSON.parse(execFileSync(python.path, ["-c", read], { input: stdout }));
+  expect(totals).toMatchObject({ tests: "3", failures: "1", skipped: "1" });
+  expect(cases.map(([, result]) => result)).toEqual(["failure", "system-out", "skipped"]);
+  expect(cases[0][0]).toContain('<b a="1">&|*x*');
+});
