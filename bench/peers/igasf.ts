@@ -1,0 +1,101 @@
+// Times IgASF (Bressan and Takacs, CMAME 352, 2019) through its own test programs.
+import { existsSync } from "node:fs";
+import { mkdtemp, readFile, rm, writeFile } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { json, text } from "node:stream/consumers";
+import { z } from "zod";
+import { RunError } from "../../src/errors.js";
+import { runProgram } from "./program.js";
+import {
+  cornersOf,
+  type MatrixFacts,
+  type PeerSample,
+  type PeerSearch,
+  type PeerTask,
+} from "./task.js";
+
+const RUN = "runTest-release";
+const GENERATE = "generateTest-release";
+
+/** Four 32-bit integers (row major or not, rows, columns, nonzeros) and a zero byte. */
+const HEADER_BYTES = 17;
+
+const generated = z.looseObject({ geometry: z.looseObject({ coefs: z.looseObject({}) }) });
+
+async function problemFile(folder: string, task: PeerTask): Promise<string> {
+  const sizes = ["-dim", "3", "-d", String(task.degree), "-n", String(task.elements)];
+  const problem = generated.parse(await runProgram(join(folder, GENERATE), sizes, json));
+  problem.geometry.coefs.coefs = cornersOf(task).flat();
+  // Said outright, since the "mass" files that IgASF ships describe a stiffness matrix.
+  problem.EqCoefs = { C: 1, dim: 3 };
+  return JSON.stringify(problem);
+}
+
+/** Reads IgASF's binary CSR as it streams by: the header, row starts, columns, then values. */
+export async function inspectMatrix(chunks: AsyncIterable<Buffer>): Promise<MatrixFacts> {
+  let pending: Buffer = Buffer.alloc(0);
+  let sizes: { rows: number; nonzeros: number } | null = null;
+  let [toSkip, values, sum] = [0, 0, 0];
+  for await (const chunk of chunks) {
+    pending = Buffer.concat([pending, chunk]);
+    if (!sizes) {
+      if (pending.length < HEADER_BYTES) continue;
+      sizes = { rows: pending.readInt32LE(4), nonzeros: pending.readInt32LE(12) };
+      toSkip = HEADER_BYTES + 4 * (sizes.rows + 1 + sizes.nonzeros);
+    }
+    let at = Math.min(toSkip, pending.length);
+    toSkip -= at;
+    const view = new DataView(pending.buffer, pending.byteOffset, pending.length);
+    for (; at + 8 <= pending.length; at += 8, values++) sum += view.getFloat64(at, true);
+    pending = pending.subarray(at);
+  }
+  if (values !== sizes?.nonzeros) throw new RunError("its matrix is cut short");
+  return { ...sizes, sum };
+}
+
+/** The log is a header and one line, both split by tabs. */
+function timesOf(log: string): Omit<PeerSample, "matrix"> {
+  const [names, cells = []] = log.split("\n").map((line) => line.split("\t"));
+  const column = (name: string): number => {
+    const seconds = Number(cells[names.indexOf(name)]);
+    if (!(seconds >= 0)) throw new RunError(`IgASF's log has no time under ${name}.`);
+    return seconds;
+  };
+  return {
+    seconds: column("PartialBases") + column("PartialSumFactorization"),
+    totalSeconds: column("TotalClockTime"),
+  };
+}
+
+async function sample(folder: string, task: PeerTask, inspect: boolean): Promise<PeerSample> {
+  const scratch = await mkdtemp(join(tmpdir(), "cutbench-igasf-"));
+  try {
+    const [problem, log] = [join(scratch, "problem.json"), join(scratch, "log.tsv")];
+    await writeFile(problem, await problemFile(folder, task));
+    const [program, args] = [join(folder, RUN), [problem, "-m", "global", "-l", log]];
+    let matrix: MatrixFacts | null = null;
+    // IgASF writes the matrix only after its clock has stopped.
+    if (inspect) matrix = await runProgram(program, [...args, "-o", "stdout"], inspectMatrix);
+    else await runProgram(program, args, text);
+    return { ...timesOf(await readFile(log, "utf8")), matrix };
+  } finally {
+    await rm(scratch, { recursive: true, force: true });
+  }
+}
+
+/** `path` is the folder that holds IgASF's release programs. */
+export function findIgasf(path: string | undefined): PeerSearch {
+  if (path === undefined) return { absent: "IgASF was not timed: give its folder with --igasf." };
+  const folder = resolve(path);
+  const missing = [RUN, GENERATE].find((program) => !existsSync(join(folder, program)));
+  if (missing) return { absent: `IgASF was not timed: ${path} holds no ${missing}.` };
+  const peer = {
+    name: "IgASF",
+    includes:
+      "global sum factorization. The compared time is its basis values and contractions, by its own clock. Its whole time adds coefficient evaluation and the pattern, with all allocation, first touch and zeroing.",
+    suits: () => true,
+    sample: (task: PeerTask, inspect: boolean) => sample(folder, task, inspect),
+  };
+  return { peers: [peer] };
+}

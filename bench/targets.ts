@@ -1,0 +1,110 @@
+// Measures cutbench's speed and memory targets, and prints them as Markdown.
+import yargs from "yargs";
+import { Args, choice, integer } from "../src/cli/args.js";
+import { InputError, messageOf, RunError } from "../src/errors.js";
+import { currentRuntime } from "../src/harness/provenance.js";
+import { probeMachine } from "../src/machine/probe.js";
+import type { Block, Section } from "../src/report/document.js";
+import { renderMarkdown } from "../src/report/markdown.js";
+import { formatSeconds, plural } from "../src/terminal/format.js";
+import { note } from "../src/terminal/output.js";
+import { Bench } from "./targets/bench.js";
+import { measurePeers } from "./targets/peers.js";
+import { measurePlane, measureSampledBaseline } from "./targets/plane.js";
+import { measureGrowth, measureMemory } from "./targets/size.js";
+import { type Target, targetTable } from "./targets/target.js";
+import { measurePrediction, measureSerialShare, measureThreads } from "./targets/threads.js";
+
+const PARTS = {
+  peers: { title: "Beside the peers", measure: measurePeers },
+  plane: { title: "The paper's plane", measure: measurePlane },
+  baseline: { title: "The sampled baseline", measure: measureSampledBaseline },
+  threads: { title: "Two threads", measure: measureThreads },
+  prediction: { title: "Prediction", measure: measurePrediction },
+  serial: { title: "The serial share", measure: measureSerialShare },
+  growth: { title: "Growth", measure: measureGrowth },
+  memory: { title: "Memory", measure: measureMemory },
+};
+const PART_NAMES = Object.keys(PARTS) as (keyof typeof PARTS)[];
+
+function readArgs(words: string[]): Args {
+  const flag = (describe: string): { describe: string; type: "string" } => ({
+    describe,
+    type: "string",
+  });
+  const parsed = yargs(words)
+    .usage("npm run --silent bench:targets -- [flags]\n\nMeasures the speed and memory targets.")
+    .options({
+      only: flag(`The parts to run, of ${PART_NAMES.join(", ")}`),
+      igasf: flag("The folder of a built IgASF, with runTest-release"),
+      pyiga: flag("The folder that holds a built pyiga package"),
+      python: flag("The Python that pyiga was built for (python3)"),
+      degree: flag("Some of the degrees 2,4,6"),
+      rounds: flag("Rounds for every part, in place of its own few"),
+      elements: flag("For a quick trial, shrink every mesh by this over 32"),
+    })
+    .example("--only peers --igasf ../IgASF", "Compare with IgASF")
+    .version(false)
+    .strict()
+    .fail((message) => {
+      throw new InputError(`${message}. See --help.`);
+    })
+    .parseSync();
+  return new Args(parsed, words);
+}
+
+async function main(args: Args): Promise<void> {
+  const parts = args.list("only", choice(PART_NAMES)) ?? PART_NAMES;
+  const bench = new Bench({
+    degrees: (args.list("degree", choice(["2", "4", "6"])) ?? [2, 4, 6]).map(Number),
+    elements: args.one("elements", integer(4, 32)) ?? 32,
+    rounds: args.one("rounds", integer(1, 100)),
+    igasf: args.text("igasf"),
+    pyiga: args.text("pyiga"),
+    python: args.text("python") ?? "python3",
+  });
+  const targets: Target[] = [];
+  const sections: Section[] = [];
+  for (const name of parts) {
+    const { title, measure } = PARTS[name];
+    const start = performance.now();
+    try {
+      const findings = await measure(bench);
+      targets.push(...findings.targets);
+      sections.push({ title, blocks: findings.details });
+    } catch (error) {
+      // The other parts' minutes are not lost to one that fails.
+      if (!(error instanceof RunError || error instanceof InputError)) throw error;
+      sections.push({ title, blocks: [{ kind: "warnings", items: [error.message] }] });
+      targets.push({ name: title, wanted: "–", measured: "failed", verdict: "not measured" });
+      process.exitCode = 1;
+    }
+    bench.bar.clear();
+    note(`${name}: ${formatSeconds((performance.now() - start) / 1000)}`);
+  }
+
+  const { elements } = bench.settings;
+  const warnings = [...bench.warnings.values()];
+  if (elements !== 32)
+    warnings.push(`A trial with ${elements} elements: the targets are set for 32.`);
+  const met = targets.filter(({ verdict }) => verdict === "met").length;
+  const answer: Block[] = [
+    {
+      kind: "lead",
+      text: `Met: ${met} of ${plural(targets.length, "target")}, for dwq at ${elements} elements unless stated.`,
+    },
+    ...(warnings.length > 0 ? [{ kind: "warnings", items: warnings } as const] : []),
+    targetTable(targets),
+  ];
+  const { cpu, usableCores, virtualisation } = probeMachine();
+  const subtitle = `${cpu}, ${plural(usableCores ?? 1, "usable core")}, virtualisation: ${virtualisation ?? "unknown"}, Node ${currentRuntime().node}.`;
+  process.stdout.write(renderMarkdown({ title: "Targets", subtitle, answer, sections }, () => ""));
+}
+
+try {
+  await main(readArgs(process.argv.slice(2)));
+} catch (error) {
+  if (!(error instanceof InputError)) throw error;
+  note(`error: ${messageOf(error)}`);
+  process.exitCode = 2;
+}

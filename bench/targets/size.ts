@@ -1,0 +1,75 @@
+import { table } from "../../src/report/document.js";
+import type { TimedCase } from "../../src/scaling/series.js";
+import {
+  formatBytes,
+  formatCount,
+  formatNumber,
+  formatRatio,
+  formatSeconds,
+} from "../../src/terminal/format.js";
+import { type Bench, nanosecondsPerNonzero, pick } from "./bench.js";
+import { atMost, type Findings } from "./target.js";
+
+export async function measureGrowth(bench: Bench): Promise<Findings> {
+  const sizes = [bench.size(32), bench.size(70)];
+  // The plane alone would flatter: its share of cut elements falls as the mesh grows.
+  const geometries = ["none", "paper"];
+  const result = await bench.sweep(
+    { geometry: geometries, elements: sizes },
+    { rounds: bench.rounds(2) },
+  );
+  const rows = geometries.flatMap((geometry) =>
+    bench.settings.degrees.map((degree) => ({
+      geometry,
+      degree,
+      costs: sizes.map((size) =>
+        nanosecondsPerNonzero(pick(result, geometry, `p${degree}`, `h${size}`)),
+      ),
+    })),
+  );
+  const targets = rows.map(({ geometry, degree, costs: [small, large] }) => {
+    const name = `Time per nonzero at ${sizes[1]} over ${sizes[0]} elements, ${geometry}, degree ${degree}`;
+    return atMost(name, large / small, 1.2, formatRatio);
+  });
+  const details = table("ns per nonzero, one thread", rows, [
+    { title: "Geometry", cell: ({ geometry }) => geometry },
+    { title: "Degree", numeric: true, cell: ({ degree }) => String(degree) },
+    ...sizes.map((size, index) => ({
+      title: `${size} elements`,
+      numeric: true,
+      cell: ({ costs }: (typeof rows)[number]) => formatNumber(costs[index]),
+    })),
+  ]);
+  return { targets, details: [details] };
+}
+
+export async function measureMemory(bench: Bench): Promise<Findings> {
+  const cases: TimedCase[] = [];
+  // A sweep each, so that each peak is that of a process of its own.
+  for (const elements of [bench.size(64), bench.size(72)]) {
+    cases.push(pick(await bench.sweep({ degree: 6, elements, threads: "all" }, { rounds: 1 })));
+  }
+  const valueBytes = ({ nonzeros }: TimedCase): number => nonzeros * Float64Array.BYTES_PER_ELEMENT;
+  const targets = cases.map((one) => {
+    const name = `Peak memory over that of the nonzero values, degree 6, ${one.elements[0]} elements`;
+    return atMost(
+      name,
+      one.peakMemoryBytes && one.peakMemoryBytes / valueBytes(one),
+      1.5,
+      formatRatio,
+    );
+  });
+  const details = table("The plane at degree 6, assembled and verified", cases, [
+    { title: "Elements", numeric: true, cell: ({ elements }) => String(elements[0]) },
+    { title: "Nonzeros", numeric: true, cell: ({ nonzeros }) => formatCount(nonzeros) },
+    { title: "Values", numeric: true, cell: (one) => formatBytes(valueBytes(one)) },
+    {
+      title: "Peak memory",
+      numeric: true,
+      cell: ({ peakMemoryBytes }) => formatBytes(peakMemoryBytes),
+    },
+    { title: "Threads", numeric: true, cell: ({ threads }) => String(threads) },
+    { title: "Time", numeric: true, cell: ({ seconds }) => formatSeconds(seconds) },
+  ]);
+  return { targets, details: [details] };
+}

@@ -1,0 +1,100 @@
+import { SCHEDULES } from "../../src/parallel/schedule.js";
+import { table } from "../../src/report/document.js";
+import { analyseScaling } from "../../src/scaling/analysis.js";
+import { LOSS_CAUSES, LOSS_LABELS } from "../../src/scaling/loss.js";
+import { predictScaling } from "../../src/scaling/prediction.js";
+import {
+  formatNumber,
+  formatPercent,
+  formatRatio,
+  formatSeconds,
+} from "../../src/terminal/format.js";
+import { type Bench, pick } from "./bench.js";
+import { atLeast, atMost, type Findings } from "./target.js";
+
+const TWO_OVER_ONE: Record<number, number> = { 2: 1.6, 4: 1.8, 6: 1.8 };
+const GEOMETRIES = ["paper", "sphere"];
+
+export async function measureThreads(bench: Bench): Promise<Findings> {
+  const result = await bench.sweep(
+    { geometry: GEOMETRIES, threads: [1, 2] },
+    { rounds: bench.rounds(4) },
+  );
+  const rows = analyseScaling(result).map(({ points: [one, two] }) => ({
+    degree: one.measured.degree[0],
+    geometry: one.measured.workload.geometry,
+    one,
+    two,
+  }));
+  const targets = rows.map(({ degree, geometry, two }) =>
+    atLeast(
+      `Two threads over one, ${geometry}, degree ${degree}`,
+      two.speedup.value,
+      TWO_OVER_ONE[degree],
+      formatRatio,
+    ),
+  );
+  const details = table(null, rows, [
+    { title: "Geometry", cell: ({ geometry }) => geometry },
+    { title: "Degree", numeric: true, cell: ({ degree }) => String(degree) },
+    { title: "One thread", numeric: true, cell: ({ one }) => formatSeconds(one.measured.seconds) },
+    { title: "Two threads", numeric: true, cell: ({ two }) => formatSeconds(two.measured.seconds) },
+    {
+      title: "Speedup, 95%",
+      numeric: true,
+      cell: ({ two }) => two.speedup.interval?.map(formatNumber).join("–") ?? null,
+    },
+    ...LOSS_CAUSES.map((cause) => ({
+      title: `Lost to ${LOSS_LABELS[cause]}`,
+      numeric: true,
+      cell: ({ two }: (typeof rows)[number]) => formatPercent(two.loss?.[cause], 1),
+    })),
+  ]);
+  return { targets, details: [details] };
+}
+
+export async function measureSerialShare(bench: Bench): Promise<Findings> {
+  const elements = bench.size(64);
+  const result = await bench.sweep({ degree: 4, elements }, { rounds: bench.rounds(2) });
+  const { seconds, serialSeconds, dispatchSeconds, serialShare } = pick(result);
+  const name = `The main thread's share of the one-thread time, degree 4, ${elements} elements`;
+  const text = `Of ${formatSeconds(seconds)}, the main thread works for ${formatSeconds(serialSeconds)}. Dispatch takes another ${formatSeconds(dispatchSeconds)}.`;
+  return {
+    targets: [atMost(name, serialShare, 0.01, (share) => formatPercent(share, 2))],
+    details: [{ kind: "paragraph", text }],
+  };
+}
+
+export async function measurePrediction(bench: Bench): Promise<Findings> {
+  const grid = { degree: 4, geometry: GEOMETRIES, schedule: [...SCHEDULES], threads: [1, 2] };
+  const result = await bench.sweep(grid, { rounds: bench.rounds(3), ceilings: true });
+  // The prediction sees nothing of the two-thread runs, not even their bandwidth.
+  const singles = { ...result, cases: result.cases.filter(({ threads }) => threads === 1) };
+  const rows = predictScaling(singles, { threads: [2], bandwidth: null }).flatMap(
+    ({ source, points }) => {
+      const { geometry } = singles.cases.find(({ id }) => id === source)!.workload;
+      return points.map(({ schedule, seconds: predicted }) => {
+        const cases = result.cases.filter((one) => one.schedule === schedule);
+        return {
+          geometry,
+          schedule,
+          predicted,
+          measured: pick({ ...result, cases }, geometry, "t2").seconds,
+        };
+      });
+    },
+  );
+  const targets = rows.map(({ geometry, schedule, predicted, measured }) => {
+    const name = `Error of two threads predicted from one, ${geometry}, ${schedule}`;
+    return atMost(name, Math.abs(predicted / measured - 1), 0.1, (share) =>
+      formatPercent(share, 1),
+    );
+  });
+  const details = table("Two threads at degree 4", rows, [
+    { title: "Geometry", cell: ({ geometry }) => geometry },
+    { title: "Schedule", cell: ({ schedule }) => schedule },
+    { title: "Predicted", numeric: true, cell: ({ predicted }) => formatSeconds(predicted) },
+    { title: "Measured", numeric: true, cell: ({ measured }) => formatSeconds(measured) },
+  ]);
+  return { targets, details: [details] };
+}
