@@ -3,7 +3,9 @@ import type { Command } from "./command.js";
 import { compareCommand } from "./compare.js";
 import { exportCommand } from "./export.js";
 import { historyCommand } from "./history.js";
+import { mergeCommand } from "./merge.js";
 import { runCommand } from "./run.js";
+import { slurmCommand } from "./slurm.js";
 
 /** In the order of `--help`. */
 export const COMMANDS: readonly Command[] = [
@@ -13,4 +15,6 @@ export const COMMANDS: readonly Command[] = [
   abCommand,
   historyCommand,
   exportCommand,
+  slurmCommand,
+  mergeCommand,
 ];

@@ -6,11 +6,11 @@ import type { Plan } from "../harness/plan.js";
 import { usableMemoryBytes } from "../machine/probe.js";
 import { formatResultFile } from "../results/result-file.js";
 import type { ResultFile } from "../results/schema.js";
-import { renderScores } from "../scaling/score-text.js";
 import { note, print, printJson, warn } from "../terminal/output.js";
 import type { Args } from "./args.js";
 import { planTable, resultTables } from "./result-tables.js";
-import { planNewRun, planResumedRun } from "./run-plan.js";
+import { planResumedRun } from "./run-plan.js";
+import { planShareOfRun } from "./run-shard.js";
 import { applyCpus, resultPathOf, sweepExitCode, sweepInTerminal } from "./sweep-terminal.js";
 
 function printPlan(plan: Plan, json: boolean): void {
@@ -45,7 +45,7 @@ export async function runAction(args: Args): Promise<number> {
   applyCpus(args);
   const json = args.on("json");
   const resumed = args.text("resume");
-  const { plan, options } = await (resumed ? planResumedRun(args, resumed) : planNewRun(args));
+  const { plan, options } = await (resumed ? planResumedRun(args, resumed) : planShareOfRun(args));
   if (args.on("dry-run")) {
     printPlan(plan, json);
     return 0;
@@ -60,8 +60,6 @@ export async function runAction(args: Args): Promise<number> {
 
   print(json ? formatResultFile(result) : `${resultTables(result)}\n`);
   const tell = json ? note : print;
-  const scores = renderScores(result);
-  if (scores) tell(`${scores}\n`);
   tell(`Results: ${out}`);
   if (result.complete && args.on("report", !json) && !(await isStream(out))) {
     tell(`Report:  ${await writeReportBeside(out, result)}`);

@@ -11,7 +11,7 @@ import { type Args, anyText } from "./args.js";
 import { interruptSignal } from "./interrupt.js";
 import { GRID_FLAGS, readGrid, readSweepFlags } from "./sweep-flags.js";
 
-interface PlannedRun {
+export interface PlannedRun {
   readonly plan: Plan;
   readonly options: SweepOptions;
 }

@@ -12,6 +12,7 @@ export const runCommand: Command = {
     ...GRID_FLAGS,
     ...SWEEP_FLAGS,
     resume: { describe: "Finish the interrupted run in this result file" },
+    shard: { describe: "Run share k of n, as k/n", default: "a Slurm job array's own, or all" },
     "dry-run": { describe: "List the cases and their memory, and run nothing", switch: true },
     json: { describe: "Print the result file instead of tables", switch: true },
     report: {

@@ -35,7 +35,7 @@ export async function sweepInTerminal(
   args: Args,
   options: SweepOptions & { readonly out: string },
 ): Promise<ResultFile> {
-  requireFit(plan);
+  if (!options.shard) requireFit(plan);
   const { out } = options;
   const backup = options.resume || args.on("force") ? null : await setAside(out);
   if (backup) warn(`${out} exists: overwriting it, and keeping the old one as ${backup}.`);

@@ -99,7 +99,8 @@ export function defaultTimeout({ cost, threads }: PlannedCase, sampleSeconds: nu
  * what was finished, with `complete: false`.
  */
 export async function runSweep(plan: Plan, options: SweepOptions = {}): Promise<ResultFile> {
-  requireFit(plan);
+  // A shard may hold nothing but the cases that do not fit, and must still leave its file.
+  if (!options.shard) requireFit(plan);
   const { signal, out } = options;
   const frame = options.resume ?? (await newResult(plan, options));
   const rounds = frame.settings.rounds ?? DEFAULT_ROUNDS;

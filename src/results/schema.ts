@@ -164,7 +164,8 @@ const settings = z.object({
   sampleSeconds: maybe(seconds),
   timeoutSeconds: maybe(seconds),
   baseline: z.enum(BASELINE_MODES).default("auto"),
-  shard: maybe(shard),
+  /** `sweep` is a digest of the whole sweep's cases, which all its shards share. */
+  shard: maybe(shard.extend({ sweep: maybe(z.string()) })),
   /** The thread counts to predict, and the bytes per second that memory is assumed to take. */
   prediction: maybe(
     z.object({ threads: z.array(z.int().positive()), bandwidth: maybe(z.number()) }),

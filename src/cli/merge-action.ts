@@ -1,0 +1,135 @@
+import { resolve } from "node:path";
+import { type Block, listBlocksIn, readBlock } from "../cluster/block-file.js";
+import { nameShares } from "../cluster/census.js";
+import { balanceOf, joinBlocks, orderBlocks } from "../cluster/merge-blocks.js";
+import { type Shard, mergeShards, shardOf } from "../cluster/merge-shards.js";
+import { InputError } from "../errors.js";
+import { isFolder, setAside } from "../files/output-path.js";
+import { checkMatrixPath, isMatrixPath } from "../matrix/matrix-file.js";
+import {
+  formatResultFile,
+  listResultFiles,
+  readResultFile,
+  saveResultFile,
+} from "../results/result-file.js";
+import { plainText } from "../terminal/escape.js";
+import {
+  formatBytes,
+  formatCount,
+  formatPercent,
+  formatSeconds,
+  plural,
+} from "../terminal/format.js";
+import { note, print, printJson, warn } from "../terminal/output.js";
+import { ProgressBar } from "../terminal/progress.js";
+import { type Column, renderTable } from "../terminal/table.js";
+import type { Args } from "./args.js";
+import { describeSize, warnOfSubdivision, writeInTerminal } from "./matrix-output.js";
+import { resultTables } from "./result-tables.js";
+import { resultPathOf, sweepExitCode } from "./sweep-terminal.js";
+
+const BLOCK_COLUMNS: Column<Block>[] = [
+  { header: "rank", cell: ({ index }) => String(index - 1) },
+  { header: "block", cell: ({ index, count }) => `${index}/${count}` },
+  { header: "rows", cell: ({ rows }) => formatCount(rows) },
+  { header: "nonzeros", cell: ({ nonzeros }) => formatCount(nonzeros) },
+  { header: "threads", cell: ({ threads }) => String(threads) },
+  { header: "memory", cell: ({ bytes }) => formatBytes(bytes) },
+  { header: "time", cell: ({ seconds }) => formatSeconds(seconds) },
+];
+
+/** The .npz files among the inputs, and the blocks in the folders among them. */
+async function blockFilesOf(inputs: readonly string[]): Promise<string[]> {
+  const lists = inputs.map(async (path) =>
+    (await isFolder(path)) ? listBlocksIn(path) : isMatrixPath(path) ? [path] : [],
+  );
+  return (await Promise.all(lists)).flat();
+}
+
+function warnOfBlocks(blocks: readonly Block[]): void {
+  if (new Set(blocks.map(({ launch }) => launch)).size > 1) {
+    warn(
+      "The blocks come from several launches. Their rows fit together, but their times are not of one run.",
+    );
+  }
+  if (blocks[0].kernel === "native" && new Set(blocks.map(({ cpu }) => cpu)).size > 1) {
+    warn(
+      "The native kernel ran on different processors, so the last bits may differ from one process's.",
+    );
+  }
+  const limited = blocks.filter((block) => block.limitedElements > 0).map(({ index }) => index);
+  if (limited.length > 0) warnOfSubdivision(`the blocks ${nameShares(limited, blocks[0].count)}`);
+}
+
+async function mergeBlockFiles(paths: readonly string[], args: Args): Promise<number> {
+  const out = args.text("out");
+  if (out !== undefined) await checkMatrixPath(out);
+  const found: Block[] = [];
+  for (const path of paths) found.push(await readBlock(path));
+  const blocks = orderBlocks(found);
+  if (out !== undefined) await writeInTerminal(out, await joinBlocks(blocks), new ProgressBar());
+  warnOfBlocks(blocks);
+
+  const { slowest, meanSeconds, imbalance } = balanceOf(blocks);
+  const { columns: rows, seconds, index, count } = slowest;
+  const nonzeros = blocks.reduce((sum, block) => sum + block.nonzeros, 0);
+  if (args.on("json")) {
+    const timing = { slowestRank: index - 1, seconds, meanSeconds, imbalance };
+    printJson({ out: out ?? null, rows, nonzeros, ...timing, blocks });
+    return 0;
+  }
+  print(`${renderTable(BLOCK_COLUMNS, blocks)}\n`);
+  print(`Slowest:   rank ${index - 1} (block ${index}/${count}), ${formatSeconds(seconds)}`);
+  print(`Imbalance: ${formatPercent(imbalance, 1)} over the mean of ${formatSeconds(meanSeconds)}`);
+  print(
+    `Matrix:    ${describeSize(rows, rows, nonzeros)}${out === undefined ? "" : `, in ${out}`}`,
+  );
+  if (out === undefined) note("Nothing was written. To join the blocks, add --out matrix.npz.");
+  return 0;
+}
+
+async function mergeShardFiles(inputs: readonly string[], args: Args): Promise<number> {
+  const out = await resultPathOf(args);
+  const shards: Shard[] = [];
+  for (const input of inputs) {
+    for (const path of await listResultFiles([input])) {
+      const result = await readResultFile(path);
+      // A folder may hold other results too, such as an earlier merge.
+      if (path !== input && result.settings.shard === null) note(`Skipped ${path}: not a shard.`);
+      else shards.push(shardOf(path, result));
+    }
+  }
+  if (shards.length === 0)
+    throw new InputError(`There are no shards or blocks in ${inputs.join(", ")}.`);
+  const merged = mergeShards(shards, args.on("allow-missing"));
+  const backup = args.on("force") ? null : await setAside(out);
+  if (backup) warn(`${out} exists: overwriting it, and keeping the old one as ${backup}.`);
+  await saveResultFile(out, merged);
+
+  for (const { id, status, error } of merged.cases) {
+    if (error !== null) note(plainText(`${status}: ${id}. ${error}`));
+  }
+  for (const { message } of merged.warnings) warn(plainText(message));
+  const json = args.on("json");
+  print(json ? formatResultFile(merged) : `${resultTables(merged)}\n`);
+  (json ? note : print)(`Merged ${plural(shards.length, "shard")}: ${out}`);
+  return sweepExitCode(merged);
+}
+
+export async function mergeAction(args: Args): Promise<number> {
+  const out = args.text("out");
+  const given = args.all("files") ?? [];
+  // A shell pattern may catch the output of an earlier merge.
+  const isOut = (path: string): boolean => out !== undefined && resolve(path) === resolve(out);
+  const blockFiles = await blockFilesOf(given);
+  const blocks = blockFiles.filter((path) => !isOut(path));
+  if (isMatrixPath(out ?? "") && blocks.length === 0) {
+    throw new InputError(
+      `There are no blocks in ${given.join(", ")}. Give the files of cutbench assemble --distributed.`,
+    );
+  }
+  const ofBlocks = out === undefined ? blocks.length > 0 : [out, ...given].some(isMatrixPath);
+  if (ofBlocks) return mergeBlockFiles(blocks, args);
+  const inputs = given.filter((path) => !(isOut(path) && /\.json$/i.test(path)));
+  return mergeShardFiles(inputs, args);
+}

@@ -1,0 +1,22 @@
+import { arrayShare, parseShare } from "../cluster/rank.js";
+import { shardPlan } from "../cluster/shard.js";
+import { DEFAULT_SAMPLE_SECONDS } from "../harness/limits.js";
+import { requireFit } from "../harness/plan.js";
+import { plural } from "../terminal/format.js";
+import { note } from "../terminal/output.js";
+import type { Args } from "./args.js";
+import { type PlannedRun, planNewRun } from "./run-plan.js";
+
+/** The share of a new run that `--shard` or a Slurm job array asks for; otherwise all of it. */
+export async function planShareOfRun(args: Args): Promise<PlannedRun> {
+  const share = args.one("shard", parseShare) ?? arrayShare();
+  const whole = await planNewRun(args);
+  if (share === undefined) return whole;
+  if (!args.on("dry-run")) requireFit(whole.plan);
+  const budget = whole.options.sampleSeconds ?? DEFAULT_SAMPLE_SECONDS;
+  const { plan, shard } = shardPlan(whole.plan, share, budget);
+  const source = args.has("shard") ? "" : ", by the Slurm job array (--shard 1/1 runs all)";
+  const cases = `${plan.cases.length} of ${plural(whole.plan.cases.length, "case")}`;
+  note(`Shard ${share.index}/${share.count}${source}: ${cases}.`);
+  return { plan, options: { ...whole.options, shard } };
+}
