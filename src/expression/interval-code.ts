@@ -1,5 +1,5 @@
 import { wholeExponent, type Term } from "./graph.js";
-import { nameOf, powerCode } from "./value-code.js";
+import { clampFor, domainOf, nameOf, powerCode } from "./value-code.js";
 
 type Ends = readonly [low: string, high: string];
 
@@ -30,11 +30,10 @@ function boundsOf(term: Term, before: string[]): Ends {
   const [low, high] = endsOf(args[0]);
   const other = endsOf(args.at(-1)!);
   const call = (end: string): string => `Math.${operation}(${end})`;
-  const within = (least: number, most: number, f: (end: string) => string): Ends => {
-    before.push(`if (!(${low} >= ${least} && ${high} <= ${most})) doubtful = 1;`);
-    const clamp = (end: string): string => `Math.min(Math.max(${end}, ${least}), ${most})`;
-    return [f(clamp(low)), f(clamp(high))];
-  };
+  const domain = domainOf(term);
+  if (domain)
+    before.push(`if (!(${low} >= ${domain[0]} && ${high} <= ${domain[1]})) doubtful = 1;`);
+  const clamped = [clampFor(term, low), clampFor(term, high)];
   const even = (f: (end: string) => string): Ends => {
     before.push(
       `const near = ${low} > 0 ? ${low} : ${high} < 0 ? -${high} : 0;`,
@@ -76,16 +75,11 @@ function boundsOf(term: Term, before: string[]): Ends {
       const exponent = wholeExponent(term);
       const power = (end: string): string => powerCode(end, exponent);
       if (exponent > 0) return exponent % 2 === 0 ? even(power) : [power(low), power(high)];
-      const bases = within(0, Infinity, (end) => end);
-      return hull([...new Set(other)].flatMap((b) => bases.map((base) => `${base} ** ${b}`)));
+
+      return hull([...new Set(other)].flatMap((b) => clamped.map((base) => `${base} ** ${b}`)));
     }
-    case "sqrt":
-    case "log":
-      return within(0, Infinity, call);
-    case "asin":
-      return within(-1, 1, call);
     case "acos":
-      return hull([...within(-1, 1, call)]);
+      return [call(clamped[1]), call(clamped[0])];
     case "cosh":
       return even(call);
     case "sin":
@@ -114,12 +108,15 @@ function boundsOf(term: Term, before: string[]): Ends {
       );
       return [`around ? -Math.PI : ${least}`, `around ? Math.PI : ${most}`];
     }
+    case "sqrt":
+    case "log":
+    case "asin":
     case "cbrt":
     case "exp":
     case "atan":
     case "sinh":
     case "tanh":
-      return [call(low), call(high)];
+      return [call(clamped[0]), call(clamped[1])];
     default:
       throw new Error(`${operation} is not smooth`);
   }

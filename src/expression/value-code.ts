@@ -13,7 +13,33 @@ export function nameOf(term: Term): string {
 
 /** Statements that compute the steps in order, from the locals x, y and z. */
 export function valueCode(steps: readonly Term[]): string {
-  return steps.map((term) => `const ${nameOf(term)} = ${formulaOf(term)};`).join("\n");
+  return steps
+    .map((term) => `const ${nameOf(term)} = ${formulaOf(term, term.args.map(nameOf))};`)
+    .join("\n");
+}
+
+/** As `valueCode`, but an argument outside its function's domain moves to the nearest end of it. */
+export function clampedCode(steps: readonly Term[]): string {
+  return steps
+    .map((term) => {
+      const args = term.args.map(nameOf);
+      return `const ${nameOf(term)} = ${formulaOf(term, args.with(0, clampFor(term, args[0])))};`;
+    })
+    .join("\n");
+}
+
+/** The ends of the range on which a step's first argument must lie, if there is one. */
+export function domainOf(term: Term): readonly [number, number] | null {
+  const { operation } = term;
+  if (operation === "asin" || operation === "acos") return [-1, 1];
+  const root = operation === "sqrt" || (operation === "^" && !wholeExponent(term));
+  return root || operation === "log" ? [0, Infinity] : null;
+}
+
+export function clampFor(term: Term, argument: string): string {
+  const domain = domainOf(term);
+  if (!domain) return argument;
+  return `(${argument} < ${domain[0]} ? ${domain[0]} : ${argument} > ${domain[1]} ? ${domain[1]} : ${argument})`;
 }
 
 export function powerCode(base: string, exponent: number): string {
@@ -21,8 +47,8 @@ export function powerCode(base: string, exponent: number): string {
   return Array.from({ length: exponent }, () => base).join(" * ");
 }
 
-function formulaOf(term: Term): string {
-  const [a, b] = term.args.map(nameOf);
+function formulaOf(term: Term, args: readonly string[]): string {
+  const [a, b] = args;
   switch (term.operation) {
     case "+":
     case "-":
@@ -34,7 +60,7 @@ function formulaOf(term: Term): string {
     case "negate":
       return `-${a}`;
     default:
-      return `Math.${term.operation}(${term.args.map(nameOf).join(", ")})`;
+      return `Math.${term.operation}(${args.join(", ")})`;
   }
 }
 

@@ -14,6 +14,8 @@ import { boundMinor, centreOf, copyBox, widthOf } from "./surface.js";
 
 /** The most boxes that one search visits. Only a surface that grazes an edge or a face uses all. */
 const MAX_VISITS = 128;
+/** Where an edge is split: off centre, since a root at a split would only touch both parts. */
+const SPLIT = Math.SQRT2 / 3;
 const MAX_NEWTON_STEPS = 16;
 
 /**
@@ -120,17 +122,26 @@ export class Breaks {
     }
     const from = box[2 * axis];
     const to = box[2 * axis + 1];
+    if (this.visits === 1 && this.liesOnSurface(a)) return;
     for (let half = 0; half < 2; half++) {
       box[2 * axis + half] = half ? to : from;
-      box[2 * axis + 1 - half] = 0.5 * (from + to);
+      box[2 * axis + 1 - half] = from + SPLIT * (to - from);
       if (surface.enclose(box, bounds) === 0) this.searchEdge(a, bounds);
     }
     box[2 * axis] = from;
     box[2 * axis + 1] = to;
-    // A root at the very centre only touches each half.
-    for (let k = 0; k < 3; k++) point[k] = centreOf(box, k);
-    surface.code.value(point);
-    if (Math.abs(point[VALUE]) <= 4 * surface.bounds[TOLERANCE]) this.add(1 << a);
+  }
+
+  /** Whether the edge is one of a surface's straight lines, which no halving would resolve. */
+  private liesOnSurface(a: number): boolean {
+    const { box, point } = this;
+    const { code, bounds } = this.cell.active[a];
+    for (let sample = 0; sample < 3; sample++) {
+      for (let k = 0; k < 3; k++) point[k] = box[2 * k] + sample * SPLIT * widthOf(box, k);
+      code.value(point);
+      if (!(Math.abs(point[VALUE]) <= bounds[TOLERANCE])) return false;
+    }
+    return true;
   }
 
   /** Finds all points of a face where two surfaces meet. The face spans this axis and `across`. */

@@ -1,4 +1,4 @@
-import { gaussRule } from "../quadrature/gauss.js";
+import { gaussRule, type Rule } from "../quadrature/gauss.js";
 import { Breaks } from "./breaks.js";
 import { MAX_ACTIVE, type Cell } from "./cell.js";
 import type { Directions } from "./directions.js";
@@ -12,6 +12,8 @@ export const HAS_INSIDE = 1;
 export const HAS_OUTSIDE = 2;
 export const MIXED = HAS_INSIDE | HAS_OUTSIDE;
 
+/** Where an interval is looked at: off centre, since symmetric shapes touch faces at centres. */
+const PROBE: Rule = { points: Float64Array.of(Math.SQRT2 / 3), weights: Float64Array.of(1) };
 /** Points per direction in a cell that the bounds did not resolve, when only looking. */
 const SURVEY_POINTS = 3;
 
@@ -29,7 +31,7 @@ export interface PointCounts {
 
 /**
  * Adds one cell of an element to a nested rule. Between two breaks the inside keeps its shape, so
- * the middle of each interval tells whether to skip it, and whether it needs the full order.
+ * one look at each interval tells whether to skip it, and whether it needs the full order.
  */
 export class CellRule {
   /** The element's box, which local coordinates refer to. */
@@ -44,6 +46,11 @@ export class CellRule {
   /** The current line's inside, as pairs of ends. */
   private readonly segments = new Float64Array(2 * MAX_ACTIVE + 2);
   private segmentEnds = 0;
+  /** The current cell's rules, for intervals that the boundary crosses and for those it does not. */
+  private cutSheets = PROBE;
+  private wholeSheets = PROBE;
+  private cutLines = PROBE;
+  private wholeLines = PROBE;
 
   constructor(
     private readonly cell: Cell,
@@ -76,52 +83,29 @@ export class CellRule {
    * interval. In a cell that is not `resolved`, breaks may be missing, so no interval is skipped.
    */
   addCut(rule: NestedRule | null, counts: PointCounts, resolved: boolean): number {
-    const { cell, outerBreaks, point } = this;
+    const { outerBreaks, point } = this;
     const { axes } = this.directions;
     const outer = axes[0];
-    let flat = true;
-    let prismatic = true;
-    for (let k = 0; k < cell.count; k++) {
-      flat &&= cell.active[k].piece.affine;
-      prismatic &&= isLevel(cell.active[k].bounds, outer);
-    }
-    const survey = resolved ? 1 : SURVEY_POINTS;
-    let sheets = survey;
-    let lines = survey;
-    if (!counts.survey) {
-      // Between planes, each moving limit adds the degree of its direction: see the plane's rule.
-      const { straight, curved, extra } = counts;
-      lines = flat ? straight[axes[1]] + straight[axes[2]] - 1 - extra : curved;
-      sheets = prismatic ? straight[outer] : flat ? lines + straight[outer] - extra : curved;
-    }
-    const straightSheets = resolved ? counts.straight[outer] : sheets;
-    const straightLines = resolved ? counts.straight[axes[1]] : lines;
-
+    this.chooseRules(counts, resolved);
+    rule?.addPatch(axes, counts.straight[axes[2]]);
     let found = 0;
-    const patches = rule ? rule.patches : 0;
     outerBreaks.findOuter();
     for (let k = 1; k < outerBreaks.count; k++) {
       const from = outerBreaks.at[k - 1];
       const width = outerBreaks.at[k] - from;
-      let count = sheets;
+      let holds = MIXED;
       if (resolved) {
-        point[outer] = from + 0.5 * width;
-        const holds = this.addSheet(null, 1, 1, true);
+        point[outer] = from + PROBE.points[0] * width;
+        holds = this.addSheet(null, true);
         found |= holds;
         if (!rule || (holds & HAS_INSIDE) === 0) continue;
-        if (holds !== MIXED) count = straightSheets;
       }
-      const { points, weights } = gaussRule(count);
-      for (let q = 0; q < count; q++) {
+      const { points, weights } = holds === MIXED ? this.cutSheets : this.wholeSheets;
+      const share = width / widthOf(this.element, outer);
+      for (let q = 0; q < points.length; q++) {
         point[outer] = from + width * points[q];
-        if (rule) {
-          if (rule.patches === patches) rule.addPatch(axes, counts.straight[axes[2]]);
-          rule.addSheet(
-            this.local(outer, point[outer]),
-            (width * weights[q]) / widthOf(this.element, outer),
-          );
-        }
-        found |= this.addSheet(rule, lines, straightLines, resolved);
+        rule?.addSheet(this.local(outer, point[outer]), share * weights[q]);
+        found |= this.addSheet(rule, resolved);
         rule?.dropEmptySheet();
       }
     }
@@ -129,12 +113,31 @@ export class CellRule {
     return found;
   }
 
-  private addSheet(
-    rule: NestedRule | null,
-    sloped: number,
-    straight: number,
-    resolved: boolean,
-  ): number {
+  private chooseRules({ straight, curved, extra, survey }: PointCounts, resolved: boolean): void {
+    if (survey) {
+      const sparse = resolved ? PROBE : gaussRule(SURVEY_POINTS);
+      this.cutSheets = this.wholeSheets = this.cutLines = this.wholeLines = sparse;
+      return;
+    }
+    const { active, count } = this.cell;
+    const { axes } = this.directions;
+    let flat = true;
+    let prismatic = true;
+    for (let k = 0; k < count; k++) {
+      flat &&= active[k].piece.affine;
+      prismatic &&= isLevel(active[k].bounds, axes[0]);
+    }
+    // Between planes, each moving limit adds the degree of its direction: see the plane's rule.
+    const lines = flat ? straight[axes[1]] + straight[axes[2]] - 1 - extra : curved;
+    const sheets = flat ? lines + straight[axes[0]] - extra : curved;
+    this.wholeSheets = gaussRule(straight[axes[0]]);
+    this.wholeLines = gaussRule(straight[axes[1]]);
+    this.cutSheets = prismatic ? this.wholeSheets : gaussRule(sheets);
+    this.cutLines = gaussRule(lines);
+  }
+
+  /** Adds the lines of the sheet through `point`, and tells what it holds. */
+  private addSheet(rule: NestedRule | null, resolved: boolean): number {
     const { middleBreaks, point, segments, element } = this;
     const middle = this.directions.axes[1];
     const inner = this.directions.axes[2];
@@ -147,14 +150,13 @@ export class CellRule {
       const width = middleBreaks.at[k] - from;
       let holds = MIXED;
       if (resolved) {
-        point[middle] = from + 0.5 * width;
+        point[middle] = from + PROBE.points[0] * width;
         holds = this.traceLine();
         found |= holds;
         if (!rule || (holds & HAS_INSIDE) === 0) continue;
       }
-      const count = holds === MIXED ? sloped : straight;
-      const { points, weights } = gaussRule(count);
-      for (let q = 0; q < count; q++) {
+      const { points, weights } = holds === MIXED ? this.cutLines : this.wholeLines;
+      for (let q = 0; q < points.length; q++) {
         point[middle] = from + width * points[q];
         if (holds === MIXED) found |= this.traceLine();
         for (let end = 0; rule && end < this.segmentEnds; end += 2) {

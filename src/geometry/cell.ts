@@ -1,4 +1,5 @@
-import { notFinite } from "../expression/value-code.js";
+import { stepsOf } from "../expression/graph.js";
+import { instantiate, nameOf, notFinite, valueCode } from "../expression/value-code.js";
 import { Circuit } from "./circuit.js";
 import type { Clause } from "./formula.js";
 import type { Region } from "./region.js";
@@ -26,14 +27,19 @@ export class Cell {
   /** Per mask of negative surfaces: the sign of the domain, or 0 until it is asked for. */
   private readonly truth = new Int8Array(2 ** MAX_ACTIVE);
   private readonly centre = new Float64Array(POINT_SIZE);
+  private readonly levelSet: (x: number, y: number, z: number) => number;
 
   constructor(
-    { graph, pieces }: Region,
+    { graph, root, pieces }: Region,
     formula: Clause,
     readonly roundOff: Float64Array,
   ) {
     this.surfaces = pieces.map((piece, index) => new Surface(index, piece, graph, roundOff));
     this.active = [...this.surfaces];
+    this.levelSet = instantiate(
+      `return (x, y, z) => { ${valueCode(stepsOf([root]))} return ${nameOf(root)}; };`,
+      {},
+    );
     this.circuit = new Circuit(formula);
     this.signs = new Int8Array(pieces.length);
     this.unchecked = new Int8Array(pieces.length);
@@ -63,11 +69,12 @@ export class Cell {
     for (let k = 0; k < this.count; k++) {
       const surface = this.active[k];
       if (surface.bounds[DOUBTFUL] === 0) continue;
-      surface.requireDefined(this.box);
+
       this.signs[surface.index] = this.unchecked[surface.index];
       settled = true;
     }
     if (!settled) return 0;
+    this.requireDefined();
     const sign = this.circuit.evaluate(this.signs);
     this.listActive();
     return sign;
@@ -126,6 +133,17 @@ export class Cell {
       this.signs[index] = point[VALUE] < -margin ? -1 : point[VALUE] > margin ? 1 : 0;
     }
     return this.circuit.evaluate(this.signs) === 0;
+  }
+
+  /** Throws where the level set is undefined at the centre or at a corner. */
+  private requireDefined(): void {
+    const { box } = this;
+    for (let corner = 8; corner >= 0; corner--) {
+      const x = corner === 8 ? centreOf(box, 0) : box[corner & 1];
+      const y = corner === 8 ? centreOf(box, 1) : box[2 + ((corner >> 1) & 1)];
+      const z = corner === 8 ? centreOf(box, 2) : box[4 + (corner >> 2)];
+      if (Number.isNaN(this.levelSet(x, y, z))) throw notFinite("geometry", x, y, z);
+    }
   }
 
   private listActive(): void {

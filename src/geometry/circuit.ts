@@ -1,8 +1,8 @@
 import type { Clause } from "./formula.js";
 import type { Sign } from "./surface.js";
 
-const [LEAF, NOT, AND, OR] = [0, 1, 2, 3];
-const KINDS = { negative: LEAF, not: NOT, and: AND, or: OR };
+const [LEAF, NOT, AND, OR, CHOOSE] = [0, 1, 2, 3, 4];
+const KINDS = { negative: LEAF, not: NOT, and: AND, or: OR, choose: CHOOSE };
 
 /** A formula, flattened for evaluation on signs: −1 is true, 1 is false, and 0 is unknown. */
 export class Circuit {
@@ -36,9 +36,15 @@ export class Circuit {
       const kind = kinds[gate];
       value = (kind === LEAF ? signs : values)[inputs[first[gate]]];
       if (kind === NOT) value = 0 - value;
-      for (let k = first[gate] + 1; k < first[gate + 1]; k++) {
-        const next = values[inputs[k]];
-        if (kind === AND ? next > value : next < value) value = next;
+      else if (kind === CHOOSE) {
+        const then = values[inputs[first[gate] + 1]];
+        const otherwise = values[inputs[first[gate] + 2]];
+        value = value < 0 ? then : value > 0 || then === otherwise ? otherwise : 0;
+      } else {
+        for (let k = first[gate] + 1; k < first[gate + 1]; k++) {
+          const next = values[inputs[k]];
+          if (kind === AND ? next > value : next < value) value = next;
+        }
       }
       values[gate] = value;
     }
@@ -54,7 +60,9 @@ export class Circuit {
       if (reached[gate] === 0) continue;
       reached[gate] = 0;
       if (values[gate] !== 0) continue;
+      const condition = kinds[gate] === CHOOSE ? values[inputs[first[gate]]] : 0;
       if (kinds[gate] === LEAF) pieces[count++] = inputs[first[gate]];
+      else if (condition !== 0) reached[inputs[first[gate] + (condition < 0 ? 1 : 2)]] = 1;
       else for (let k = first[gate]; k < first[gate + 1]; k++) reached[inputs[k]] = 1;
     }
     return count;

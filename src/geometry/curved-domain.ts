@@ -10,10 +10,12 @@ import type { Region } from "./region.js";
 import { centreOf, copyBox, widthOf } from "./surface.js";
 
 /** An element may have this many cells, or its share of the mesh's allowance if that is more. */
-const CELLS_PER_ELEMENT = 4096;
+const CELLS_PER_ELEMENT = 2048;
 const CELLS_PER_MESH = 2 ** 17;
 /** The narrowest cell, relative to its element. */
 const MIN_CELL_WIDTH = 2 ** -30;
+/** A cell is not split for a volume below this share of what its element already has. */
+const NEGLIGIBLE = 1e-9;
 /** Blocks halve in x and y, from at most 1024 elements each. */
 const BLOCK_LEVELS = 22;
 
@@ -85,7 +87,7 @@ export class CurvedDomain {
     const nx = this.nodes[0].length - 1;
     const layer = nx * (this.nodes[1].length - 1) * ez;
     if (x1 - x0 === 1 && y1 - y0 === 1) {
-      const found = this.walkElement(x0, y0, ez, null, level);
+      const found = this.walkElement(x0, y0, ez, null);
       types[layer + nx * y0 + x0] =
         found === MIXED ? CUT : found === HAS_INSIDE ? INTERIOR : EXTERIOR;
       return;
@@ -122,23 +124,19 @@ export class CurvedDomain {
    * Visits an element's cells, and tells what they hold. Classification takes the same walk as the
    * rule, without a rule and only until it has seen both sides, so the two cannot disagree.
    */
-  private walkElement(
-    ex: number,
-    ey: number,
-    ez: number,
-    rule: NestedRule | null,
-    level = 0,
-  ): number {
+  private walkElement(ex: number, ey: number, ez: number, rule: NestedRule | null): number {
     const { cell, cellRule, directions, queue, counts } = this;
     const { box } = cell;
     this.setBox(ex, ex + 1, ey, ey + 1, ez);
     copyBox(box, cellRule.element);
     copyBox(box, queue);
+    const size = widthOf(box, 0) * widthOf(box, 1) * widthOf(box, 2);
     let found = 0;
+    let volume = 0;
+    let measured = 0;
     for (let head = 0, tail = 6; head < tail && (rule || found !== MIXED); head += 6) {
       for (let k = 0; k < 6; k++) box[k] = queue[head + k];
-      const sign =
-        cell.bound(head === 0 ? this.known[level] : this.elementSigns) || cell.activate();
+      const sign = cell.bound(head === 0 ? this.known[0] : this.elementSigns) || cell.activate();
       if (sign !== 0) {
         found |= sign < 0 ? HAS_INSIDE : HAS_OUTSIDE;
         if (sign < 0 && rule) cellRule.addWhole(rule, counts);
@@ -148,6 +146,12 @@ export class CurvedDomain {
         for (let k = 0; k < cell.signs.length; k++) this.elementSigns[k] = cell.signs[k];
       if (directions.choose()) {
         found |= cellRule.addCut(rule, counts, true);
+        continue;
+      }
+      for (; rule && measured < rule.sheets; measured++)
+        volume += size * rule.sheetVolume(measured);
+      if (directions.volumeInDoubt() < NEGLIGIBLE * volume) {
+        found |= cellRule.addCut(rule, counts, false);
         continue;
       }
       const axis = directions.splitAxis();

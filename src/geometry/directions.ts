@@ -17,7 +17,7 @@ import {
  * How much slopes may vary on a cell, relative to the least slope in the height direction. It keeps
  * the height function's singularities away from the cell, and so sets how fast Gauss rules converge.
  */
-const MAX_VARIATION = 2;
+const MAX_VARIATION = 2.5;
 /** The most radians of a sine that a cell may hold, however small its amplitude. */
 const MAX_PHASE = 2;
 const NO_AXIS = -1;
@@ -69,6 +69,21 @@ export class Directions {
       }
     }
     return false;
+  }
+
+  /**
+   * After a failure: a bound on the volume that the best guess may misjudge. It is small where a
+   * lone surface is a graph, and only grazes an inner face.
+   */
+  volumeInDoubt(): number {
+    const { box, active, count } = this.cell;
+    const inner = this.axes[2];
+    if (count > 1 || inner !== this.settledAxis) return Infinity;
+    const { bounds } = active[0];
+    copyBox(box, this.face);
+    this.face[2 * inner + 1] = box[2 * inner];
+    const area = widthOf(box, this.axes[0]) * widthOf(box, this.axes[1]);
+    return (area * riseOf(bounds, this.face)) / leastSlope(bounds, inner);
   }
 
   /** After a failure: the axis to halve, where the surfaces bend most. */
@@ -166,7 +181,9 @@ export class Directions {
     const { box, active, count } = this.cell;
     for (let k = 0; k < count; k++) {
       const { bounds } = active[k];
-      if (!(bounds[PHASE] <= MAX_PHASE && isGraph(bounds, box, inner))) return false;
+      const variation = slopeRange(bounds, 0) + slopeRange(bounds, 1) + slopeRange(bounds, 2);
+      if (!(variation < Infinity && bounds[PHASE] <= MAX_PHASE)) return false;
+      if (!isGraph(bounds, box, inner)) return false;
     }
     return true;
   }

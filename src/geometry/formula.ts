@@ -3,7 +3,7 @@ export type Formula = boolean | Clause;
 
 export type Clause =
   | { readonly kind: "negative"; readonly piece: number }
-  | { readonly kind: "not" | "and" | "or"; readonly parts: readonly Clause[] };
+  | { readonly kind: "not" | "and" | "or" | "choose"; readonly parts: readonly Clause[] };
 
 export function not(formula: Formula): Formula {
   if (typeof formula === "boolean") return !formula;
@@ -18,9 +18,13 @@ export function or(...formulas: Formula[]): Formula {
   return join("or", formulas);
 }
 
-/** The third alternative is redundant, but decides a cell in which only the condition is open. */
 export function choose(condition: Formula, then: Formula, otherwise: Formula): Formula {
-  return or(and(condition, then), and(not(condition), otherwise), and(then, otherwise));
+  if (typeof condition === "boolean") return condition ? then : otherwise;
+  if (then === otherwise) return then;
+  if (typeof then === "boolean" || typeof otherwise === "boolean") {
+    return or(and(condition, then), and(not(condition), otherwise));
+  }
+  return { kind: "choose", parts: [condition, then, otherwise] };
 }
 
 function join(kind: "and" | "or", formulas: Formula[]): Formula {

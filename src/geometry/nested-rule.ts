@@ -67,6 +67,15 @@ export class NestedRule {
     this.firstLine[this.sheets] = this.lines;
   }
 
+  /** A sheet's share of the element's volume. */
+  sheetVolume(sheet: number): number {
+    let area = 0;
+    for (let line = this.firstLine[sheet]; line < this.firstLine[sheet + 1]; line++) {
+      area += this.lineWeight[line] * (this.lineTo[line] - this.lineFrom[line]);
+    }
+    return this.sheetWeight[sheet] * area;
+  }
+
   /** Takes back the last sheet if it got no line. */
   dropEmptySheet(): void {
     if (this.firstLine[this.sheets - 1] === this.lines)
@@ -75,7 +84,7 @@ export class NestedRule {
 
   /** Takes back the last patch if it got no sheet. */
   dropEmptyPatch(): void {
-    if (this.patches > 0 && this.firstSheet[this.patches - 1] === this.sheets) this.patches--;
+    if (this.firstSheet[this.patches - 1] === this.sheets) this.patches--;
   }
 
   private growLines(): void {

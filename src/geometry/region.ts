@@ -8,10 +8,21 @@ import { and, choose, not, or, type Formula } from "./formula.js";
 const MAX_PIECES = 1024;
 const MAX_CASES = 8192;
 
+/** The inverses of increasing functions. Each is ±Infinity beyond the function's range. */
+const INVERSES: Partial<Record<Term["operation"], (level: number) => number>> = {
+  exp: (level) => Math.log(Math.max(0, level)),
+  tanh: (level) => Math.atanh(Math.min(Math.max(level, -1), 1)),
+  atan: (level) => (Math.abs(level) < Math.PI / 2 ? Math.tan(level) : level * Infinity),
+  sinh: Math.asinh,
+  cbrt: (level) => level ** 3,
+};
+
 /** A smooth function whose zeros may bound the domain. */
 export interface Piece {
   readonly term: Term;
   readonly affine: boolean;
+  /** Its constant term, whose size is part of its round-off. */
+  readonly constant: number;
   /** Pieces of one family are different levels of one function, so they never meet. */
   readonly family: string;
 }
@@ -19,6 +30,8 @@ export interface Piece {
 /** Where a level set is negative, with its min, max, abs and factors taken apart. */
 export interface Region {
   readonly graph: Graph;
+  /** The whole level set. */
+  readonly root: Term;
   readonly pieces: readonly Piece[];
   readonly formula: Formula;
 }
@@ -34,7 +47,7 @@ export function regionOf(levelSet: Expression): Region {
   const root = graph.add(levelSet, "geometry");
   checkAngles(root);
   const builder = new RegionBuilder(graph);
-  return { graph, formula: builder.negative(root), pieces: builder.pieces };
+  return { graph, root, formula: builder.negative(root), pieces: builder.pieces };
 }
 
 /** The plane of a region that is one half-space. */
@@ -128,8 +141,12 @@ class RegionBuilder {
     const [a, b] = term.args;
     const level = -constant / coefficient;
     const under = coefficient > 0;
-    const beyond = (value: Term, bound: number): Formula =>
-      under ? this.below(value, bound) : this.below(bound, value);
+    const beyond = (value: Term, bound: number): Formula => {
+      if (!Number.isFinite(bound)) return bound > 0 === under;
+      return under ? this.below(value, bound) : this.below(bound, value);
+    };
+    const inverse = INVERSES[term.operation];
+    if (inverse) return beyond(a, inverse(level));
 
     if ((term.operation === "*" || term.operation === "/") && level === 0) {
       return or(
@@ -137,7 +154,7 @@ class RegionBuilder {
         and(this.below(a, 0), beyond(graph.apply("negate", b), 0)),
       );
     }
-    const exponent = term.operation === "cbrt" ? 1 / 3 : wholeExponent(term);
+    const exponent = wholeExponent(term);
     if (exponent > 0) {
       const root = Math.sign(level) * Math.abs(level) ** (1 / exponent);
       if (exponent % 2 !== 0) return beyond(a, root);
@@ -172,7 +189,12 @@ class RegionBuilder {
       // A power of two removes the level set's scale without rounding anything.
       const scale = Math.sign(lead) * 2 ** Math.min(1000, -Math.round(Math.log2(Math.abs(lead))));
       formula = { kind: "negative", piece: this.pieces.length };
-      this.pieces.push({ term: termOf(this.graph, form, scale), affine: isAffine(form), family });
+      this.pieces.push({
+        term: termOf(this.graph, form, scale),
+        affine: isAffine(form),
+        constant: scale * form.constant,
+        family,
+      });
       this.levels.set(key, formula);
     }
     return lead > 0 ? formula : not(formula);

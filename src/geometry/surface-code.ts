@@ -3,7 +3,7 @@ import { derivativeOf } from "../expression/derivative.js";
 import { stepsOf, type Graph, type Term } from "../expression/graph.js";
 import { endsOf, intervalCode } from "../expression/interval-code.js";
 import { VARIABLES } from "../expression/tree.js";
-import { instantiate, nameOf, notFinite, valueCode } from "../expression/value-code.js";
+import { clampedCode, instantiate, nameOf, notFinite } from "../expression/value-code.js";
 
 // Numbers pass through arrays, since V8 allocates for a double that crosses a call.
 
@@ -25,7 +25,11 @@ export const BOUNDS_SIZE = 11;
 export const STARTS_NEGATIVE = 1;
 export const CHANGES_SIGN = 2;
 
-/** Generated code for one smooth function. A box is x0, x1, y0, y1, z0, z1. */
+/**
+ * Generated code for one smooth function. A box is x0, x1, y0, y1, z0, z1. Arguments are clamped
+ * to their functions' domains, since a piece such as sqrt(−x), of sqrt(abs(x)), is also looked at
+ * where the other piece holds.
+ */
 export interface SurfaceCode {
   readonly value: (point: Float64Array) => void;
   /** Sets the value too. */
@@ -49,11 +53,11 @@ export function compileSurface(graph: Graph, term: Term): SurfaceCode {
   return instantiate<SurfaceCode>(
     `return {
       value(point) {
-        ${load} ${valueCode(stepsOf([term]))}
+        ${load} ${clampedCode(stepsOf([term]))}
         point[${VALUE}] = ${nameOf(term)};
       },
       gradient(point) {
-        ${load} ${valueCode(stepsOf(all))}
+        ${load} ${clampedCode(stepsOf(all))}
         ${all.map((each, k) => `point[${VALUE + k}] = ${nameOf(each)};`).join("\n")}
       },
       bounds(box, bounds) {
@@ -79,7 +83,7 @@ function crossingCode(graph: Graph, term: Term, slope: Term, axis: Axis): string
   const quadratic = !moves(bend);
   const evaluate = (at: string, roots: Term[]): string =>
     `const ${VARIABLES[axis]} = ${at};
-    ${valueCode(stepsOf(roots).filter(moves))}
+    ${clampedCode(stepsOf(roots).filter(moves))}
     const value = ${nameOf(term)};
     if (value !== value) fail(x, y, z);`;
   const closedForm = `
@@ -97,10 +101,10 @@ function crossingCode(graph: Graph, term: Term, slope: Term, axis: Axis): string
       if (value < 0 === first < 0) low = root; else high = root;
       const newton = value / ${nameOf(slope)};
       root -= newton / (1 - (0.5 * newton * ${nameOf(bend)}) / ${nameOf(slope)});
-      if (Math.abs(newton) <= 1e-5 * width && root >= low && root <= high) break;
+      if (newton !== 0 && Math.abs(newton) <= 1e-5 * width && root >= low && root <= high) break;
     }
     if (!(root >= low && root <= high)) root = low;`;
-  return `${valueCode(stepsOf([term, slope, bend]).filter((step) => !moves(step)))}
+  return `${clampedCode(stepsOf([term, slope, bend]).filter((step) => !moves(step)))}
     const from = box[${2 * axis}], to = box[${2 * axis + 1}], width = to - from;
     const tolerance = bounds[${TOLERANCE}];
     let first, last;

@@ -1,5 +1,5 @@
 import type { Graph } from "../expression/graph.js";
-import { notFinite } from "../expression/value-code.js";
+
 import type { Piece } from "./region.js";
 import {
   BOUNDS_SIZE,
@@ -37,13 +37,11 @@ export class Surface {
    */
   enclose(box: Float64Array, bounds: Float64Array): Sign {
     this.code.bounds(box, bounds);
-    let tolerance = 0;
+    let tolerance = 2 * Number.EPSILON * Math.abs(this.piece.constant);
     let steepest = 0;
     for (let axis = 0; axis < 3; axis++) {
-      const low = bounds[SLOPES + 2 * axis];
-      const high = bounds[SLOPES + 2 * axis + 1];
-      tolerance += this.roundOff[axis] * (low > 0 ? low : high < 0 ? -high : 0);
-      steepest += high - low;
+      tolerance += this.roundOff[axis] * leastSlope(bounds, axis);
+      steepest += slopeRange(bounds, axis);
     }
     if (!(tolerance < Infinity)) tolerance = 0;
     bounds[TOLERANCE] = tolerance;
@@ -53,19 +51,7 @@ export class Surface {
     return this.keepsSign(box, bounds, 1) ? 1 : this.keepsSign(box, bounds, -1) ? -1 : 0;
   }
 
-  /** Throws where the function is undefined at the box's centre or at a corner. */
-  requireDefined(box: Float64Array): void {
-    const { point } = this;
-    for (let corner = 8; corner >= 0; corner--) {
-      for (let axis = 0; axis < 3; axis++) {
-        point[axis] = corner === 8 ? centreOf(box, axis) : box[2 * axis + ((corner >> axis) & 1)];
-      }
-      this.code.value(point);
-      if (Number.isNaN(point[VALUE])) throw notFinite("geometry", point[0], point[1], point[2]);
-    }
-  }
-
-  /** The mean-value form, taken from the worst end of each axis along which the sign of the slope is known. */
+  /** The mean-value form, taken from the worst end of each axis that has a monotone slope. */
   private keepsSign(box: Float64Array, bounds: Float64Array, sign: number): boolean {
     const { point } = this;
     let slack = 0;
