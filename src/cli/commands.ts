@@ -4,6 +4,7 @@ import { compareCommand } from "./compare.js";
 import { exportCommand } from "./export.js";
 import { historyCommand } from "./history.js";
 import { mergeCommand } from "./merge.js";
+import { reportCommand } from "./report.js";
 import { runCommand } from "./run.js";
 import { slurmCommand } from "./slurm.js";
 
@@ -11,6 +12,7 @@ import { slurmCommand } from "./slurm.js";
 export const COMMANDS: readonly Command[] = [
   runCommand,
   // One line per command.
+  reportCommand,
   compareCommand,
   abCommand,
   historyCommand,

@@ -54,6 +54,8 @@ const COLUMNS: Record<string, Column> = {
   multiplyAdds: timed((entry) => entry.multiplyAdds),
   bytesMoved: timed((entry) => entry.bytesMoved),
   peakMemoryBytes: timed((entry) => entry.peakMemoryBytes),
+  serialShare: timed((entry) => entry.serialShare),
+  ceilingShare: timed((entry) => entry.ceilingShare),
   ceilingBytesPerSecond: timed((entry) => entry.ceilings?.fillBytesPerSecond),
   ceilingMultiplyAddsPerSecond: timed((entry) => entry.ceilings?.multiplyAddsPerSecond),
 };

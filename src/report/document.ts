@@ -31,14 +31,21 @@ export type Block =
   | { readonly kind: "charts"; readonly charts: readonly Chart[] }
   | { readonly kind: "command"; readonly text: string; readonly command: string };
 
+/** A chart that the results have no data for, and a command that would give it. */
+export interface Gap {
+  readonly chart: string;
+  readonly command: string;
+}
+
 export interface Section {
   readonly title: string;
   readonly blocks: readonly Block[];
+  readonly gaps?: readonly Gap[];
 }
 
 export interface Report {
   readonly title: string;
-  readonly subtitle: string;
+  readonly subtitle: readonly string[];
   /** What the page opens with. */
   readonly answer: readonly Block[];
   readonly sections: readonly Section[];
@@ -66,6 +73,15 @@ export function table<Row>(
     columns: filled.map(({ title, numeric = false }) => ({ title, numeric })),
     rows: rows.map((_, row) => filled.map(({ cells }) => cells[row] ?? "–")),
   };
+}
+
+/** No block for no charts. */
+export function chartBlocks(charts: readonly Chart[]): Block[] {
+  return charts.length > 0 ? [{ kind: "charts", charts }] : [];
+}
+
+export function noteIf(condition: boolean, text: string): Block[] {
+  return condition ? [{ kind: "note", text }] : [];
 }
 
 export function chartsOf({ answer, sections }: Report): Chart[] {

@@ -1,4 +1,6 @@
+import { placeOf } from "../regression/place.js";
 import type { Machine, ResultCase, ResultFile, Runtime } from "../results/schema.js";
+import { hasTime } from "../scaling/series.js";
 
 /** A result file, and the name that the report shows for it. */
 export interface NamedResult {
@@ -21,11 +23,11 @@ export interface TimedEntry extends Entry {
 export function entriesOf(file: NamedResult): Entry[] {
   const { result } = file;
   return result.cases.map((measured) => {
-    const { machine, runtime } = result.shards[measured.shard ?? -1] ?? result;
+    const { machine, runtime } = placeOf(result, measured);
     return { ...measured, file, machine, runtime };
   });
 }
 
 export function isTimed(entry: Entry): entry is TimedEntry {
-  return entry.status === "ok" && entry.verified && entry.seconds !== null && entry.seconds > 0;
+  return hasTime(entry);
 }

@@ -25,3 +25,10 @@ export function ranked<T>(items: readonly T[], scoresOf: (item: T) => number[]):
     .sort((a, b) => b.scores.map((score, at) => score - a.scores[at]).find((gap) => gap) ?? 0)
     .map(({ item }) => item);
 }
+
+/** At most `most` items at even steps, the first and the last among them. */
+export function evenlySpaced<T>(items: readonly T[], most: number): readonly T[] {
+  if (items.length <= most) return items;
+  const step = (items.length - 1) / (most - 1);
+  return Array.from({ length: most }, (_, at) => items[Math.round(at * step)]);
+}

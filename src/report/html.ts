@@ -72,6 +72,7 @@ export function renderHtml(report: Report, svgOf: (chart: Chart) => string): str
 <html lang="en">
 <head>
 <meta charset="utf-8">
+<meta name="generator" content="cutbench">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
 <link rel="icon" href="data:,">
@@ -79,7 +80,7 @@ ${element("title", report.title)}
 <style>${STYLE}</style>
 </head>
 <body>
-<header>${element("h1", report.title)}${element("p", report.subtitle)}</header>
+<header>${element("h1", report.title)}${report.subtitle.map((line) => element("p", line)).join("")}</header>
 <main>
 <section id="answer">
 ${render(report.answer)}

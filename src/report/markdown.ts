@@ -51,8 +51,9 @@ function blockMarkdown(block: Block, linkOf: (chart: Chart) => string): string {
 export function renderMarkdown(report: Report, linkOf: (chart: Chart) => string): string {
   const render = (block: Block): string => blockMarkdown(block, linkOf);
   const parts = [
+    "<!-- cutbench report -->",
     `# ${lineOf(report.title)}`,
-    lineOf(report.subtitle),
+    ...report.subtitle.map(lineOf),
     ...report.answer.map(render),
     ...report.sections.flatMap(({ title, blocks }) => [`## ${title}`, ...blocks.map(render)]),
   ];

@@ -1,5 +1,5 @@
 import { caseId } from "../results/case-id.js";
-import type { Machine } from "../results/schema.js";
+import type { Machine, ResultFile } from "../results/schema.js";
 import { plural } from "../terminal/format.js";
 import { isTimed, type Entry, type TimedEntry } from "./entries.js";
 import { groupBy, varies } from "./grouping.js";
@@ -13,7 +13,7 @@ export interface Setup {
   readonly timed: readonly TimedEntry[];
 }
 
-export function machineName({ label, cpu }: Machine): string {
+export function shortMachineName({ label, cpu }: Machine): string {
   return label ?? cpu ?? "unnamed machine";
 }
 
@@ -28,12 +28,13 @@ export function commitName({ result: { commit } }: Entry["file"]): string {
 /** What may set two setups apart, in the order in which it is used to name them. */
 const FACETS: ((entry: Entry) => string)[] = [
   ({ kernel }) => kernel,
-  ({ machine }) => machineName(machine),
+  ({ machine }) => shortMachineName(machine),
   nodeName,
   ({ machine }) => machine.cpu ?? "unknown CPU",
   ({ machine }) => machine.arch ?? "unknown architecture",
   ({ machine }) => plural(machine.logicalCores ?? 0, "logical core"),
   ({ machine }) => plural(machine.usableCores ?? 0, "usable core"),
+  ({ machine }) => plural(machine.physicalCores ?? 0, "physical core"),
   ({ file }) => commitName(file),
   ({ runtime }) => `build ${runtime.build?.slice(0, 8) ?? "unknown"}`,
 ];
@@ -61,4 +62,12 @@ export function setupsOf(entries: readonly Entry[]): Setup[] {
   const groups = groupBy(entries, (entry) => FACETS.map((facet) => facet(entry)));
   const names = namesOf(groups.map(([first]) => first));
   return groups.map((group, at) => ({ name: names[at], entries: group, timed: latestRuns(group) }));
+}
+
+/** The setup's part of each of its files, for analyses that take a file. Their cases are entries. */
+export function filesOf({ entries }: Setup): ResultFile[] {
+  return [...new Set(entries.map(({ file }) => file))].map((file) => ({
+    ...file.result,
+    cases: entries.filter((entry) => entry.file === file),
+  }));
 }

@@ -5,13 +5,14 @@ export const STYLE = `
 :root { color-scheme: only light; --muted: ${MUTED}; --rule: #d8dde3; --tint: #f5f7f9; }
 * { box-sizing: border-box; }
 body { max-width: 62rem; margin: 0 auto; padding: 2rem 1.5rem 4rem; background: #fff; color: ${INK};
-  font: 1rem/1.5 system-ui, Helvetica, Arial, sans-serif; overflow-wrap: anywhere;
+  font: 1rem/1.5 Helvetica, Arial, sans-serif; overflow-wrap: anywhere;
   -webkit-text-size-adjust: 100%; }
-h1 { margin: 0; font-size: 1.7rem; line-height: 1.2; }
+h1 { margin: 0 0 .4rem; font-size: 1.7rem; line-height: 1.2; }
 h2 { margin: 2.5rem 0 .6rem; padding-top: 1rem; border-top: 1px solid var(--rule); font-size: 1.3rem; }
 h3 { margin: 1.8rem 0 .4rem; font-size: 1.05rem; }
 p { max-width: 48rem; margin: .6rem 0; }
 a { color: #005a8f; }
+header p { margin: 0; }
 header p, .note, dt, dd + dd { color: var(--muted); }
 .lead { margin: 1.2rem 0; font-size: 1.2rem; line-height: 1.4; }
 .note, dt, dd + dd, nav { font-size: .875rem; }

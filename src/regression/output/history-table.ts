@@ -53,7 +53,7 @@ const SERIES_COLUMNS: Column<Series>[] = [
 ];
 
 /** In git's notation, with what else may explain the change. */
-function rangeOf({ from, to }: Change): string {
+export function rangeOf({ from, to }: Change): string {
   const remarks = [
     from.commit && from.commit.hash === to.commit?.hash && `one commit: ${from.name}..${to.name}`,
     from.node !== to.node && `Node ${from.node ?? "unknown"} → ${to.node ?? "unknown"}`,

@@ -1,11 +1,19 @@
 import { formatTriple, product } from "../../axes.js";
 import { caseLabel } from "../../results/case-id.js";
 import { formatBytes, formatCount, formatRatio, formatSeconds } from "../../terminal/format.js";
-import { table, type Block, type Column, type Section } from "../document.js";
+import { noteIf, table, type Block, type Column, type Section } from "../document.js";
 import { isTimed, type Entry } from "../entries.js";
 import { groupBy, ranked, varies } from "../grouping.js";
 import type { Setup } from "../setups.js";
-import { ESTIMATE_NOTE, domainText, joinParts, rangeText, rateText, timeText } from "../wording.js";
+import {
+  ESTIMATE_NOTE,
+  ceilingText,
+  domainText,
+  joinParts,
+  rangeText,
+  rateText,
+  timeText,
+} from "../wording.js";
 
 /** Why a case has no time, in a word. */
 export function outcomeOf({ status, verified }: Entry): string {
@@ -29,7 +37,7 @@ function columnsFor(entries: readonly Entry[]): Column<Entry>[] {
   return [
     { title: "p", numeric: true, cell: ({ degree }) => formatTriple(degree) },
     { title: "h", numeric: true, cell: ({ elements }) => formatTriple(elements) },
-    { title: "Nonzeros", numeric: true, cell: ({ nonzeros: n }) => (n ? formatCount(n) : null) },
+
     { title: "Method", cell: ({ method }) => method },
     { title: "Threads", numeric: true, cell: ({ threads }) => String(threads) },
     { title: "Schedule", cell: ({ schedule }) => (scheduled ? schedule : null) },
@@ -42,11 +50,13 @@ function columnsFor(entries: readonly Entry[]): Column<Entry>[] {
     figure("95% interval", ({ interval, estimated }) =>
       interval ? `${estimated ? "~" : ""}${rangeText(interval, formatSeconds)}` : null,
     ),
+    figure("Speedup", (entry) => ratio(entry.speedup, entry.speedupEstimated)),
+    figure("Algorithmic", (entry) => ratio(entry.algorithmicSpeedup, entry.speedupEstimated)),
+    figure("Parallel", (entry) => ratio(entry.parallelSpeedup, false)),
     figure("Rows/s", (entry) => rateText(entry.rowsPerSecond, entry.estimated)),
     figure("Nonzeros/s", (entry) => rateText(entry.nonzerosPerSecond, entry.estimated)),
-    figure("Speedup", (entry) => ratio(entry.speedup, entry.speedupEstimated)),
-    figure("From method", (entry) => ratio(entry.algorithmicSpeedup, entry.speedupEstimated)),
-    figure("From threads", (entry) => ratio(entry.parallelSpeedup, false)),
+    figure("Nonzeros", ({ nonzeros }) => formatCount(nonzeros)),
+    figure("Of its ceiling", ceilingText),
     figure("Peak memory", ({ peakMemoryBytes: bytes }) => (bytes ? formatBytes(bytes) : null)),
     {
       title: "Shard",
@@ -86,12 +96,13 @@ export function casesSection(setups: readonly Setup[]): Section {
   const estimates = timed.some((entry) => entry.estimated || entry.speedupEstimated);
   const text =
     "p is the degree, and h the number of elements per direction. A time is the median over " +
-    "rounds, each in a fresh process. The speedup is over the serial element loop: the factor " +
-    "from the method on one thread, times the factor from its threads.";
+    "rounds, each in a fresh process. The speedup, over the serial element loop, is the " +
+    "algorithmic factor times the parallel one. A case's ceiling is the longer of filling its " +
+    "values once and doing its multiply-adds at the kernel's peak rate.";
   return {
     title: "All cases",
     blocks: [
-      { kind: "note", text: estimates ? `${text} ${ESTIMATE_NOTE}` : text },
+      ...noteIf(timed.length > 0, estimates ? `${text} ${ESTIMATE_NOTE}` : text),
       ...setups.flatMap(setupTables),
       ...untimedBlocks(setups),
     ],

@@ -1,0 +1,147 @@
+import { formatTriple } from "../../axes.js";
+import type { Ratio, ScalingPoint } from "../../scaling/analysis.js";
+import { fittedSpeedup } from "../../scaling/fits.js";
+import { LOSS_CAUSES, LOSS_LABELS } from "../../scaling/loss.js";
+import { formatPercent, plural } from "../../terminal/format.js";
+import type { Curve } from "../curves.js";
+import type { Chart } from "../document.js";
+import { CHART_ROWS } from "../focus.js";
+import { distinct, ranked, varies } from "../grouping.js";
+import { INK } from "../theme.js";
+import { domainText, joinParts, sizeText, variantText } from "../wording.js";
+import { percentTick, ratioTick, type Axis } from "./axis.js";
+import { stylesOf } from "./frame.js";
+import { barChart, stack } from "./row-chart.js";
+import { xyChart, type Guide, type Point } from "./xy-chart.js";
+
+/** Doubling counts need a logarithmic axis, and then so does the speedup, to keep the ideal straight. */
+export function threadAxes(points: readonly Point[]): { x: Axis; y: Axis; ideal: Guide } {
+  const ticks = distinct(points, ({ x }) => x).sort((a, b) => a - b);
+  const most = ticks[ticks.length - 1];
+  const log = most > 8 && ticks.length < most / 2;
+  return {
+    x: { title: "threads", ticks, log },
+    y: { title: "speedup over one thread", log, format: ratioTick, include: [0] },
+    ideal: { name: "ideal", points: [1, most].map((x) => ({ x, y: x })) },
+  };
+}
+
+/** The words that all curves share, and for each the words that set it apart. */
+export function curveNames(curves: readonly Curve[]): {
+  shared: string;
+  nameOf: (curve: Curve) => string;
+} {
+  const traits: ((curve: Curve) => string)[] = [
+    ({ setup }) => setup.name,
+    ({ points }) => variantText(points[0].measured),
+    ({ kind, points: [{ measured }] }) =>
+      kind === "weak"
+        ? `p=${formatTriple(measured.degree)} from h=${formatTriple(measured.elements)}`
+        : sizeText(measured),
+    ({ points }) => domainText(points[0].measured),
+  ];
+  const telling = traits.filter((trait) => varies(curves, trait));
+  if (telling.length === 0) telling.push(traits[1]);
+  return {
+    shared: joinParts(traits.map((trait) => !telling.includes(trait) && trait(curves[0]))),
+    nameOf: (curve) => joinParts(telling.map((trait) => trait(curve))),
+  };
+}
+
+function fitGuides({ amdahl, universal, points }: Curve): Guide[] {
+  const most = points.findLast(({ oversubscribed }) => !oversubscribed)?.threads ?? 1;
+  const counts = Array.from({ length: 25 }, (_, step) => most ** (step / 24));
+  return [
+    { name: "Amdahl fit", fit: amdahl, dash: [1.5, 2.5] },
+    { name: "USL fit", fit: universal, dash: [7, 2, 1.5, 2] },
+  ].flatMap(({ name, fit, dash }) =>
+    fit
+      ? { name, dash, colour: INK, points: counts.map((x) => ({ x, y: fittedSpeedup(fit, x) })) }
+      : [],
+  );
+}
+
+function lossChart(curves: readonly Curve[], kind: string): Chart[] {
+  const { shared, nameOf } = curveNames(curves);
+  const all = curves.flatMap((curve) =>
+    curve.points.flatMap(({ loss, threads, efficiency }) =>
+      loss ? { curve, loss, threads, efficiency } : [],
+    ),
+  );
+  const kept = ranked(all, ({ threads }) => [threads]).slice(0, CHART_ROWS);
+  const rows = all
+    .filter((row) => kept.includes(row))
+    .map(({ curve, loss, threads, efficiency }) => ({
+      label: `${nameOf(curve)}, ${plural(threads, "thread")}`,
+      value: `${formatPercent(efficiency.value)} efficient`,
+      segments: stack(LOSS_CAUSES.map((cause) => [LOSS_LABELS[cause], loss[cause]])),
+    }));
+  if (rows.length === 0) return [];
+  const gains = rows.some(({ segments }) => segments.some(({ to }) => to < -0.005));
+  return [
+    barChart(
+      {
+        title: `${kind}: where time is lost`,
+        subtitle: [shared, gains && "Below zero, a part scales better than ideally."],
+        x: { title: "loss (share of the time)", format: percentTick, include: [0.05] },
+        rows,
+      },
+      stylesOf(Object.values(LOSS_LABELS)),
+    ),
+  ];
+}
+
+/** Speedup, efficiency, the causes of loss, and bandwidth, for curves of one kind. */
+export function scalingCharts(curves: readonly Curve[], methods: readonly string[]): Chart[] {
+  const { shared, nameOf } = curveNames(curves);
+  const weak = curves[0].kind === "weak";
+  const kind = weak ? "Weak scaling" : "Strong scaling";
+  const pointsOf = (figure: (point: ScalingPoint) => Ratio | null): Point[] =>
+    curves.flatMap((curve) =>
+      curve.points.flatMap((point) => {
+        const ratio = figure(point);
+        return ratio
+          ? { series: nameOf(curve), x: point.threads, y: ratio.value, interval: ratio.interval }
+          : [];
+      }),
+    );
+  const speedups = pointsOf(({ speedup }) => speedup);
+  const bandwidths = pointsOf(({ bandwidth }) =>
+    bandwidth ? { value: bandwidth / 1e9, interval: null } : null,
+  );
+  const { x, y, ideal } = threadAxes(speedups);
+  const crowded = curves.flatMap(({ points }) => points.filter((point) => point.oversubscribed));
+  const limit =
+    crowded.length > 0 &&
+    `From ${Math.min(...crowded.map(({ threads }) => threads))} threads on, they share cores.`;
+  const order = methods.includes(nameOf(curves[0])) ? methods : [];
+  const common = { subtitle: [shared, limit], x, order };
+  return [
+    xyChart({
+      ...common,
+      title: `${kind}: speedup`,
+      y: weak ? { ...y, title: "nonzeros/s over one thread's" } : y,
+      points: speedups,
+      guides: [ideal, ...(curves.length === 1 ? fitGuides(curves[0]) : [])],
+    }),
+    xyChart({
+      ...common,
+      title: `${kind}: efficiency`,
+      y: { title: "efficiency (speedup per thread)", format: percentTick, include: [0] },
+      points: pointsOf(({ efficiency }) => efficiency),
+      guides: [{ ...ideal, points: ideal.points.map((point) => ({ ...point, y: 1 })) }],
+    }),
+    ...lossChart(curves, kind),
+    ...(bandwidths.length > 1
+      ? [
+          xyChart({
+            ...common,
+            title: `${kind}: memory bandwidth`,
+            subtitle: [shared, "Measured by filling each case's values once."],
+            y: { title: "bandwidth (GB/s)", include: [0] },
+            points: bandwidths,
+          }),
+        ]
+      : []),
+  ];
+}

@@ -1,0 +1,61 @@
+// A page cannot draw 200 cases, and must not average them. These rules choose what it shows first.
+import { workloadKey } from "../results/case-id.js";
+import type { TimedEntry } from "./entries.js";
+import { distinct, groupBy, ranked } from "./grouping.js";
+import type { Setup } from "./setups.js";
+
+/** A setup, its fastest case on the leading workload, and the report's methods in colour order. */
+export interface Focus {
+  readonly setup: Setup;
+  readonly leader: TimedEntry;
+  readonly methods: readonly string[];
+}
+
+/** The most rows in one chart. */
+export const CHART_ROWS = 10;
+
+/** The most charts of one kind. */
+export const CHARTS_OF_A_KIND = 6;
+
+export function fastestOf(entries: readonly TimedEntry[]): TimedEntry {
+  return entries.reduce((best, entry) => (entry.seconds < best.seconds ? entry : best));
+}
+
+/** The key of the largest workload, among those that most setups ran and that have a speedup. */
+export function leadingWorkload(setups: readonly Setup[]): string | null {
+  const runs = setups.flatMap((setup) => setup.timed.map((entry) => ({ setup, entry })));
+  const workloads = ranked(
+    groupBy(runs, ({ entry }) => workloadKey(entry)),
+    (group) => [
+      distinct(group, ({ setup }) => setup).length,
+      Number(group.some(({ entry }) => entry.speedup !== null && entry.id !== entry.baseline)),
+      group[0].entry.nonzeros,
+    ],
+  );
+  return workloads.length > 0 ? workloadKey(workloads[0][0].entry) : null;
+}
+
+/** The fastest case on the leading workload, or on the setup's own if it did not run that one. */
+export function leadingCase(setup: Setup, workload: string | null): TimedEntry {
+  const on = (key: string | null): TimedEntry[] =>
+    setup.timed.filter((entry) => workloadKey(entry) === key);
+  return fastestOf(on(workload).length > 0 ? on(workload) : on(leadingWorkload([setup])));
+}
+
+/** As many cases as fit in a chart: those that differ least from the leading one, in their order. */
+export function nearest(entries: readonly TimedEntry[], leader: TimedEntry): TimedEntry[] {
+  const chosen = ranked(entries, (entry) => {
+    const degree = entry.degree.join() === leader.degree.join();
+    const elements = entry.elements.join() === leader.elements.join();
+    const alike = [degree, elements, entry.method === leader.method];
+    return [
+      Number(JSON.stringify(entry.workload) === JSON.stringify(leader.workload)),
+      alike.filter(Boolean).length + Number(entry.threads === leader.threads),
+      Number(degree && elements),
+      Number(elements),
+      entry.nonzeros,
+      entry.threads,
+    ];
+  }).slice(0, CHART_ROWS);
+  return entries.filter((entry) => chosen.includes(entry));
+}
