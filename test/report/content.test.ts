@@ -1,0 +1,283 @@
+import { describe, expect, test } from "vitest";
+import { buildReport } from "../../dist/src/report/build.js";
+import { resultsToCsv } from "../../dist/src/report/csv.js";
+import { chartsOf } from "../../dist/src/report/document.js";
+import { madeCase, madeEverything, madeFile, madeHistory, madeSweep } from "./results.js";
+
+const blocksOf = (report) => [...report.answer, ...report.sections.flatMap(({ blocks }) => blocks)];
+const answerOf = (report) => JSON.stringify(report.answer);
+const chartNames = (report) => chartsOf(report).map(({ name }) => name);
+
+/** The rows of every table that has this column, as objects. */
+function rowsWith(report, column) {
+  return blocksOf(report)
+    .filter(
+      (block) => block.kind === "table" && block.columns.some(({ title }) => title === column),
+    )
+    .flatMap(({ columns, rows }) =>
+      rows.map((cells) => Object.fromEntries(cells.map((cell, at) => [columns[at].title, cell]))),
+    );
+}
+
+function plotted(report, name) {
+  return chartsOf(report)
+    .find((chart) => chart.name === name)
+    .spec.layer.flatMap(({ data }) => data.values);
+}
+
+function trio({ estimated = false, slow = 1, ...rest } = {}) {
+  return [
+    madeCase({ method: "element-loop", seconds: 8 * slow, estimated, ...rest }),
+    madeCase({ seconds: 0.8 * slow, ...rest }),
+    madeCase({ seconds: 0.5 * slow, threads: 2, ...rest }),
+  ];
+}
+
+describe("the answer", () => {
+  test("gives the fastest method, its speedup and its efficiency", () => {
+    const cases = [...trio(), madeCase({ method: "gauss", seconds: 1, threads: 2 })];
+    const [lead, { figures }, next] = buildReport([madeFile("a.json", cases)]).answer;
+    expect(lead.text).toMatch(/^dwq is the fastest .* 500 ms on 2 threads, 16\.0× as fast/);
+    expect(figures.map(({ value }) => value)).toEqual(["500 ms", "16.0×", "80%", "250 k"]);
+    expect(next.text).toMatch(/gauss, takes 2\.00× \(1\.9\d–2\.0\d×\) as long\.$/);
+  });
+
+  test("does not call a lead within the noise a clear one", () => {
+    const cases = [madeCase({ seconds: 1 }), madeCase({ method: "hybrid", seconds: 1.005 })];
+    expect(answerOf(buildReport([madeFile("a.json", cases)]))).toContain("within the noise");
+  });
+
+  test("is about the largest workload, and counts the wins on the others", () => {
+    const cases = [
+      madeCase({ h: 4, seconds: 0.002 }),
+      madeCase({ h: 4, method: "gauss", seconds: 0.001 }),
+      ...[8, 16].flatMap((h) => [
+        madeCase({ h, seconds: h }),
+        madeCase({ h, method: "gauss", seconds: 3 * h }),
+      ]),
+    ];
+    const report = buildReport([madeFile("a.json", cases)]);
+    expect(report.answer[0].text).toMatch(/^dwq .* h=16.* 16\.0 s/);
+    expect(answerOf(report)).toContain("dwq on 2, gauss on 1");
+  });
+
+  test("holds the stored warnings, and says that a run is incomplete", () => {
+    const warnings = [{ code: "busy", message: "The machine was busy." }];
+    const answer = answerOf(
+      buildReport([madeFile("a.json", trio(), { complete: false, warnings })]),
+    );
+    expect(answer).toContain("The machine was busy.");
+    expect(answer).toMatch(/incomplete.*--resume a\.json/);
+    expect(answerOf(buildReport([madeFile("a.json", trio())]))).not.toContain("warnings");
+  });
+});
+
+test("an estimate is marked wherever it or its speedup appears", () => {
+  const text = (estimated) => {
+    const files = ["a", "b"].map((label) =>
+      madeFile(label, trio({ estimated }), { machine: { label } }),
+    );
+    return JSON.stringify(buildReport(files));
+  };
+  const figures = /.(8\.00 s|16\.0×|10\.0×)/g;
+  expect(text(true).match(figures).length).toBeGreaterThan(20);
+  expect(
+    text(true)
+      .match(figures)
+      .filter((found) => !found.startsWith("~")),
+  ).toEqual([]);
+  expect(text(false)).not.toContain("~");
+  const sweep = buildReport([madeFile("a", madeSweep({ degrees: [3, 4] }))]);
+  const hollow = plotted(sweep, "throughput-against-degree").filter((point) => point.hollow);
+  expect(new Set(hollow.map(({ series, x }) => `${series} ${x}`))).toEqual(
+    new Set(["element-loop 4"]),
+  );
+});
+
+test.each([
+  ["failed", { status: "failed", error: "out of memory" }],
+  ["skipped", { status: "skipped", error: "needs 9 GiB" }],
+  ["unfinished", { status: "pending" }],
+  ["unverified", { verified: false }],
+])("a case that is %s is listed, and gets no time", (outcome, fault) => {
+  const file = madeFile("a.json", [...trio(), madeCase({ method: "hybrid", seconds: 0.123 })]);
+  Object.assign(file.result.cases[3], fault);
+  const report = buildReport([file]);
+  expect(report.answer[0].text).toMatch(/^dwq/);
+  expect(answerOf(report)).toContain(`1 ${outcome}`);
+  expect(rowsWith(report, "Outcome")).toEqual([
+    {
+      Case: "hybrid p=2 h=8, 1 thread",
+      Outcome: outcome,
+      ...(fault.error && { Cause: fault.error }),
+    },
+  ]);
+  expect(JSON.stringify(report)).not.toContain("123 ms");
+  expect(JSON.stringify(chartsOf(report))).not.toContain("hybrid");
+  expect(resultsToCsv([file])).not.toContain("0.123");
+});
+
+test("a case that fails in a later run loses the time of the earlier one", () => {
+  const failed = madeCase({ status: "failed", verified: false });
+  const files = [madeFile("new", [failed], { date: "2026-02-01" }), madeFile("old", [madeCase()])];
+  expect(buildReport(files).answer[0].text).toBe("No case has a verified time.");
+});
+
+test("full results give every chart, and one case names the commands for the rest", () => {
+  expect(chartNames(buildReport(madeEverything()))).toEqual(
+    expect.arrayContaining([
+      ...["case", "core"].map((unit) => `speed-per-${unit}`),
+      ...["degree", "size"].map((axis) => `throughput-against-${axis}`),
+      ...["strong", "weak"].flatMap((kind) => [
+        `${kind}-scaling-speedup`,
+        `${kind}-scaling-efficiency`,
+      ]),
+      "prediction-speedup",
+      "time-per-phase",
+      "timeline-of-the-workers",
+      "roofline",
+      "spread-of-the-samples",
+    ]),
+  );
+  const report = buildReport([madeFile("a.json", [madeCase({ timeline: null, ceilings: null })])]);
+  expect(chartNames(report)).toEqual(["time-per-phase", "spread-of-the-samples"]);
+  const gaps = rowsWith(report, "No data for").map((row) => Object.values(row).join(": "));
+  expect(gaps).toContain("Roofline: cutbench scale");
+  expect(gaps).toContain("Weak scaling: speedup and efficiency: cutbench scale --weak");
+});
+
+test("a line of a throughput chart holds all else fixed", () => {
+  const cases = [2, 3].flatMap((p) => [
+    madeCase({ p, h: 8, seconds: 1 }),
+    madeCase({ p, h: 16, seconds: 2 }),
+    madeCase({ p, h: 16, seconds: 5, workload: { geometry: "sphere" } }),
+  ]);
+  const points = plotted(buildReport([madeFile("a", cases)]), "throughput-against-degree");
+  const centres = new Set(points.filter(({ y, low }) => y > low).map(({ y }) => y));
+  expect(centres).toEqual(new Set([(18 * 5) ** 3 / 2, (19 * 7) ** 3 / 2]));
+});
+
+test("a sweep of 200 cases has them all in its table, and few enough charts to read", () => {
+  const cases = madeSweep({
+    methods: ["dwq", "hybrid", "gauss"],
+    degrees: [2, 3, 4, 5, 6],
+    sizes: [4, 8, 16, 32],
+    threads: [1, 2, 4],
+  });
+  const report = buildReport([madeFile("a.json", cases)]);
+  expect(rowsWith(report, "Rows/s")).toHaveLength(200);
+  expect(chartNames(report).length).toBeLessThan(15);
+});
+
+test("predictions are labelled as such in the chart and in the table", () => {
+  const report = buildReport([madeEverything()[1]]);
+  const beyond = plotted(report, "prediction-speedup").filter(
+    ({ x, trace }) => x === 64 && trace === undefined,
+  );
+  expect(beyond.length).toBeGreaterThan(0);
+  for (const point of beyond)
+    expect(point).toMatchObject({ hollow: true, series: expect.stringContaining("predicted") });
+  expect(rowsWith(report, "Predicted speedup")).toHaveLength(9);
+});
+
+describe("side by side", () => {
+  test("gives ratios per case and per core, what differs, and the unmatched cases", () => {
+    const wide = [madeCase({ seconds: 0.4 }), madeCase({ seconds: 0.125, threads: 4 })];
+    const report = buildReport([
+      madeFile("a", trio(), { machine: { label: "laptop" } }),
+      madeFile("b", wide, { machine: { label: "server", cpu: "Other CPU" } }),
+    ]);
+    const [perCase, perCore] = ["Time A", "Threads A"].map((column) => rowsWith(report, column));
+    expect(perCase).toMatchObject([
+      { Case: "dwq p=2 h=8, 1 thread", "Time A": "800 ms", "Time B": "400 ms" },
+    ]);
+    expect(perCase[0]["Speed, B over A"]).toMatch(/^2\.00× \(1\.9\d–2\.0\d×\)$/);
+    // 0.5 s on 2 threads against 0.125 s on 4: twice the speed for each core.
+    expect(perCore[0]["Speed, B over A"]).toMatch(/^2\.00× \(1\.9\d–2\.0\d×\)$/);
+    expect(rowsWith(report, "server").map((row) => row.Property)).toEqual(["Label", "Processor"]);
+    expect(
+      rowsWith(report, "Has none in").map((row) => `${row.Case}: ${row["Has none in"]}`),
+    ).toEqual([
+      "element-loop p=2 h=8, 1 thread: server",
+      "dwq p=2 h=8, 2 threads: server",
+      "dwq p=2 h=8, 4 threads: laptop",
+    ]);
+  });
+
+  test.each([
+    [
+      "kernels in one file",
+      [madeFile("a", [...trio(), ...trio({ kernel: "js", slow: 4 })])],
+      "js",
+      "wasm",
+    ],
+    [
+      "runtimes",
+      [madeFile("a", trio()), madeFile("b", trio({ slow: 4 }), { runtime: { node: "24.1.0" } })],
+      "Node 24.1.0",
+      "Node 20.19.0",
+    ],
+  ])("covers %s", (_, files, other, first) => {
+    expect(answerOf(buildReport(files))).toMatch(
+      new RegExp(`${other} has 0\\.250× .* the speed of ${first}`),
+    );
+  });
+
+  test("never matches different workloads", () => {
+    const sphere = trio({ workload: { geometry: "sphere" } });
+    const report = buildReport([
+      madeFile("a", trio()),
+      madeFile("b", sphere, { machine: { label: "b" } }),
+    ]);
+    expect(rowsWith(report, "Speed, B over A")).toEqual([]);
+    expect(rowsWith(report, "Has none in")).toHaveLength(6);
+  });
+
+  test("keeps each shard's machine", () => {
+    const shards = ["Old CPU", "New CPU"].map((cpu, at) => ({
+      index: at + 1,
+      count: 2,
+      machine: { cpu },
+      runtime: {},
+    }));
+    const file = madeFile("m.json", [...trio({ shard: 0 }), ...trio({ shard: 1, p: 3 })], {
+      shards,
+    });
+    const report = buildReport([file]);
+    expect(rowsWith(report, "m.json, shard 2")[0]).toEqual({
+      Property: "Processor",
+      "m.json, shard 1": "Old CPU",
+      "m.json, shard 2": "New CPU",
+    });
+    expect(JSON.stringify(report)).not.toContain("Test CPU");
+    expect(
+      resultsToCsv([file])
+        .match(/\w+ CPU/g)
+        .join(),
+    ).toBe("Old CPU,Old CPU,Old CPU,New CPU,New CPU,New CPU");
+  });
+});
+
+test("a history is drawn in commit order, and the rest is about the newest commit", () => {
+  const report = buildReport(madeHistory().reverse());
+  expect(rowsWith(report, "Commits")).toMatchObject([
+    { Case: "dwq p=2 h=8, 1 thread", Kind: "step", Commits: "c24fffffff..c25fffffff" },
+  ]);
+  const runs = plotted(report, "history-of-dwq-p-2-h-8-1-thread").filter(
+    ({ series }) => series === "runs",
+  );
+  expect(runs.map(({ y }) => y > 0.012)).toEqual([
+    ...Array(25).fill(false),
+    ...Array(15).fill(true),
+  ]);
+  expect(rowsWith(report, "Rows/s")).toHaveLength(2);
+  expect(rowsWith(report, "c39.json").length).toBeGreaterThan(0);
+});
+
+test("the command that repeats a run is quoted for the shell", () => {
+  const command = ["run", "--geometry", "x^2 + y^2 < 1", "--label", "Bo's"];
+  const blocks = blocksOf(buildReport([madeFile("a", trio(), { settings: { command } })]));
+  expect(blocks.find(({ kind }) => kind === "command").command).toBe(
+    String.raw`cutbench run --geometry 'x^2 + y^2 < 1' --label 'Bo'\''s'`,
+  );
+});
