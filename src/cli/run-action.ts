@@ -6,6 +6,7 @@ import type { Plan } from "../harness/plan.js";
 import { usableMemoryBytes } from "../machine/probe.js";
 import { formatResultFile } from "../results/result-file.js";
 import type { ResultFile } from "../results/schema.js";
+import { renderScores } from "../scaling/score-text.js";
 import { note, print, printJson, warn } from "../terminal/output.js";
 import type { Args } from "./args.js";
 import { planTable, resultTables } from "./result-tables.js";
@@ -60,6 +61,8 @@ export async function runAction(args: Args): Promise<number> {
 
   print(json ? formatResultFile(result) : `${resultTables(result)}\n`);
   const tell = json ? note : print;
+  const scores = renderScores(result);
+  if (scores) tell(`${scores}\n`);
   tell(`Results: ${out}`);
   if (result.complete && args.on("report", !json) && !(await isStream(out))) {
     tell(`Report:  ${await writeReportBeside(out, result)}`);

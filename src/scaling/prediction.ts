@@ -6,7 +6,7 @@ import { replay } from "./replay.js";
 import { isWeak, machineOf, seriesLabel, threadSeries, type TimedCase } from "./series.js";
 
 export interface PredictionRequest {
-  readonly threads: readonly number[];
+  readonly threads: number[];
   /** Bytes per second that memory is assumed to take; null for the most that was measured. */
   readonly bandwidth: number | null;
 }

@@ -61,7 +61,8 @@ function scoreOn(timed: TimedCase[], threads: number): Score | null {
 /** One entry per kernel; none unless the file is a run of this version of the standard suite. */
 export function standardScores(result: ResultFile): StandardScores[] {
   const { suite } = result.settings;
-  if (suite?.name !== "standard" || suite.version !== VERSION) return [];
+  // A flag such as --kernel voids the suite's version, but the workloads are checked one by one.
+  if (suite?.name !== "standard" || (suite.version ?? VERSION) !== VERSION) return [];
   const cases = result.cases.filter(
     ({ schedule, tile }) => schedule === "dynamic" && tile === null,
   );

@@ -1,0 +1,28 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { defaultThreadCounts } from "../../dist/src/scaling/thread-counts.js";
+import { weakMeshes } from "../../dist/src/scaling/weak-mesh.js";
+
+test("default thread counts run from one to the cores", () => {
+  expect([1, 2, 6].map(defaultThreadCounts)).toEqual([[1], [1, 2], [1, 2, 3, 4, 5, 6]]);
+  expect(defaultThreadCounts(56)).toEqual([1, 2, 3, 4, 5, 6, 7, 8, 12, 16, 24, 32, 48, 56]);
+});
+
+test("weak meshes keep the nonzeros per thread within 5%", () => {
+  const size = fc.integer({ min: 16, max: 32 });
+  const settings = [
+    fc.tuple(size, size, size),
+    fc.integer({ min: 1, max: 8 }),
+    fc.integer({ min: 2, max: 48 }),
+  ] as const;
+  fc.assert(
+    fc.property(...settings, (base, p, threads) => {
+      const nonzeros = (elements) =>
+        elements.reduce((all, h) => all * ((h + p) * (2 * p + 1) - p * (p + 1)), 1);
+      const [one, many] = weakMeshes(base, [1, threads], nonzeros);
+      expect(one).toEqual(base);
+      expect(Math.abs(nonzeros(many) / nonzeros(base) / threads - 1)).toBeLessThan(0.05);
+    }),
+    { seed: 6 },
+  );
+});
