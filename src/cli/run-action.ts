@@ -1,9 +1,9 @@
-import { readFile } from "node:fs/promises";
 import { basename } from "node:path";
 import { isStream } from "../files/atomic.js";
-import { checkWritable, setAside } from "../files/output-path.js";
+import { checkWritable } from "../files/output-path.js";
 import type { Plan } from "../harness/plan.js";
 import { usableMemoryBytes } from "../machine/probe.js";
+import { keepForeignFile } from "../report/overwrite.js";
 import { formatResultFile } from "../results/result-file.js";
 import type { ResultFile } from "../results/schema.js";
 import { renderScores } from "../scaling/score-text.js";
@@ -34,9 +34,7 @@ function printPlan(plan: Plan, json: boolean): void {
 async function writeReportBeside(out: string, result: ResultFile): Promise<string> {
   const path = `${out.replace(/\.json$/i, "")}.html`;
   // The user named the result file, not this one, so only an earlier report may be lost.
-  const old = await readFile(path, "utf8").catch(() => "");
-  const backup = /<title>[^<]*cutbench/i.test(old) ? null : await setAside(path);
-  if (backup) warn(`${path} exists: overwriting it, and keeping the old one as ${backup}.`);
+  await keepForeignFile(path, warn);
   const { writeReport } = await import("../report/write.js");
   await writeReport([{ name: basename(out), result }], path);
   return path;

@@ -1,4 +1,5 @@
 import { InputError } from "../errors.js";
+import { shellCommand } from "../terminal/shell.js";
 
 export interface SlurmJob {
   readonly shards: number;
@@ -27,7 +28,7 @@ function oneLine(text: string): string {
 }
 
 function shellWord(text: string): string {
-  return /^[\w@%+=:,./-]+$/.test(oneLine(text)) ? text : `'${text.replaceAll("'", `'\\''`)}'`;
+  return shellCommand([oneLine(text)]);
 }
 
 /** sbatch reads directives itself: it knows quotes, backslashes and `#`, and expands nothing. */

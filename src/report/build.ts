@@ -120,7 +120,7 @@ export function buildReport(results: readonly NamedResult[], options: ReportOpti
   ];
   return {
     title: options.title ?? "cutbench report",
-    subtitle: ["Formation of spline mass matrices on 3D cut meshes", subtitleOf(files, setups)],
+    subtitle: `Spline mass matrices on 3D cut meshes: ${subtitleOf(files, setups)}`,
     answer: answerBlocks(
       foci,
       workload,

@@ -45,7 +45,7 @@ export interface Section {
 
 export interface Report {
   readonly title: string;
-  readonly subtitle: readonly string[];
+  readonly subtitle: string;
   /** What the page opens with. */
   readonly answer: readonly Block[];
   readonly sections: readonly Section[];

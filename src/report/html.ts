@@ -80,7 +80,7 @@ ${element("title", report.title)}
 <style>${STYLE}</style>
 </head>
 <body>
-<header>${element("h1", report.title)}${report.subtitle.map((line) => element("p", line)).join("")}</header>
+<header>${element("h1", report.title)}${element("p", report.subtitle)}</header>
 <main>
 <section id="answer">
 ${render(report.answer)}

@@ -53,7 +53,7 @@ export function renderMarkdown(report: Report, linkOf: (chart: Chart) => string)
   const parts = [
     "<!-- cutbench report -->",
     `# ${lineOf(report.title)}`,
-    ...report.subtitle.map(lineOf),
+    lineOf(report.subtitle),
     ...report.answer.map(render),
     ...report.sections.flatMap(({ title, blocks }) => [`## ${title}`, ...blocks.map(render)]),
   ];

@@ -12,7 +12,7 @@ h2 { margin: 2.5rem 0 .6rem; padding-top: 1rem; border-top: 1px solid var(--rule
 h3 { margin: 1.8rem 0 .4rem; font-size: 1.05rem; }
 p { max-width: 48rem; margin: .6rem 0; }
 a { color: #005a8f; }
-header p { margin: 0; }
+header p { max-width: none; margin: 0; }
 header p, .note, dt, dd + dd { color: var(--muted); }
 .lead { margin: 1.2rem 0; font-size: 1.2rem; line-height: 1.4; }
 .note, dt, dd + dd, nav { font-size: .875rem; }
