@@ -14,7 +14,7 @@ import { boundMinor, centreOf, copyBox, widthOf } from "./surface.js";
 
 /** The most boxes that one search visits. Only a surface that grazes an edge or a face uses all. */
 const MAX_VISITS = 128;
-/** Where an edge is split: off centre, since a root at a split would only touch both parts. */
+/** Where a search splits: off centre, since a surface on the split would only touch both parts. */
 const SPLIT = Math.SQRT2 / 3;
 const MAX_NEWTON_STEPS = 16;
 
@@ -110,7 +110,7 @@ export class Breaks {
     this.visits = 0;
   }
 
-  /** Finds all roots of a surface on an edge, by halving it until `known` shows it monotone. */
+  /** Finds all roots of a surface on an edge, by splitting it until `known` shows it monotone. */
   private searchEdge(a: number, known: Float64Array): void {
     const { axis, box, bounds, point } = this;
     const surface = this.cell.active[a];
@@ -132,7 +132,7 @@ export class Breaks {
     box[2 * axis + 1] = to;
   }
 
-  /** Whether the edge is one of a surface's straight lines, which no halving would resolve. */
+  /** Whether the edge is one of a surface's straight lines, which no splitting would resolve. */
   private liesOnSurface(a: number): boolean {
     const { box, point } = this;
     const { code, bounds } = this.cell.active[a];
@@ -164,7 +164,7 @@ export class Breaks {
     const to = box[2 * longer + 1];
     for (let half = 0; half < 2; half++) {
       box[2 * longer + half] = half ? to : from;
-      box[2 * longer + 1 - half] = 0.5 * (from + to);
+      box[2 * longer + 1 - half] = from + SPLIT * (to - from);
       this.searchFace(a, b, across);
     }
     box[2 * longer] = from;

@@ -17,7 +17,7 @@ import {
  * How much slopes may vary on a cell, relative to the least slope in the height direction. It keeps
  * the height function's singularities away from the cell, and so sets how fast Gauss rules converge.
  */
-const MAX_VARIATION = 2.5;
+const MAX_VARIATION = 1.5;
 /** The most radians of a sine that a cell may hold, however small its amplitude. */
 const MAX_PHASE = 2;
 const NO_AXIS = -1;
@@ -58,15 +58,16 @@ export class Directions {
     for (let rank = 2; rank >= 0; rank--) {
       const inner = ranked[rank];
       if (!this.suitsInner(inner)) continue;
+      let onlyFacesFail = true;
       for (let swap = 0; swap < 2; swap++) {
         const middle = ranked[swap ? (rank === 0 ? 1 : 0) : rank === 2 ? 1 : 2];
-        if (!this.edgesSuit(middle, inner)) continue;
-        if (this.suitsMiddle(middle, inner)) {
+        if (!this.edgesSuit(middle, inner)) onlyFacesFail = false;
+        else if (this.suitsMiddle(middle, inner)) {
           this.axes = axisOrder(3 - middle - inner, middle);
           return true;
         }
-        if (this.settledAxis === NO_AXIS) this.settledAxis = inner;
       }
+      if (onlyFacesFail && this.settledAxis === NO_AXIS) this.settledAxis = inner;
     }
     return false;
   }
