@@ -139,6 +139,11 @@ export class Kernel {
     if (count > 0) this.backend.run(this.queue, count);
   }
 
+  /** Drops what an aborted run left in the queue. */
+  discard(): void {
+    this.queued = this.multiplyAdds = 0;
+  }
+
   /** Starts a job that runs once, and returns the index of its first word. */
   private begin(operation: number, multiplyAdds: number): number {
     if (this.queued === QUEUE_JOBS) this.flush();

@@ -11,9 +11,9 @@ export interface RowStorage {
   readonly order: Triple<Axis>;
   readonly elementType: Uint8Array;
   readonly functionType: Uint8Array;
-  /** Per function, where its row starts within its z plane; −1 for a row that is not held. */
+  /** Per function, where its row starts within its plane; −1 for a row that is not held. */
   readonly rowOffset: Int32Array;
-  /** Per z plane of functions, its slab and where it starts there. */
+  /** Per plane of functions across the axis order[0], its slab and where it starts there. */
   readonly planeSlab: Int32Array;
   readonly planeStart: Int32Array;
   /** Whole buffers of at most 4 GiB, since a longer view is truncated on its way to a worker. */
@@ -87,8 +87,9 @@ export class RowMatrix {
   /** A live view of a function's stored values, laid out as `layout.box(fn)` says. */
   boxValues(fn: number): Float64Array {
     const { index, count } = this.layout.box(fn);
-    const start = this.startOf(fn, index[2]);
-    return this.slabs[this.storage.planeSlab[index[2]]].subarray(start, start + product(count));
+    const plane = index[this.layout.order[0]];
+    const start = this.startOf(fn, plane);
+    return this.slabs[this.storage.planeSlab[plane]].subarray(start, start + product(count));
   }
 
   row(row: number): SparseRow {
@@ -145,11 +146,11 @@ export class RowMatrix {
     const [nx, ny] = this.layout.functions;
     const step = [1, nx, nx * ny];
     const [fast, middle, slow] = this.layout.order;
-    const slab = this.slabs[this.storage.planeSlab[index[2]]];
+    const slab = this.slabs[this.storage.planeSlab[index[fast]]];
     const corner = first[0] + nx * (first[1] + ny * first[2]);
     const run = count[fast];
     const runStep = step[fast];
-    let at = this.startOf(fn, index[2]);
+    let at = this.startOf(fn, index[fast]);
     let sum = 0;
     for (let s = 0; s < count[slow]; s++) {
       for (let m = 0; m < count[middle]; m++) {

@@ -1,0 +1,134 @@
+import type { Arena } from "../../kernel/heap.js";
+import { WeightedPoints } from "../../quadrature/weighted-points.js";
+import type { SplineBasis } from "../../spline/basis.js";
+import type { Quadrature } from "../plan/mesh-index.js";
+
+/**
+ * One direction of an element-wise contraction. Element e contributes the points first[e] +
+ * k·step[e] of its block, for k < count[e]. For test function e + i, the factor of its point k and
+ * trial function e + j is at table[e·(p + 1) + i] + k·tableRow + j.
+ */
+export interface ElementFactors {
+  readonly count: Int32Array;
+  readonly first: Int32Array;
+  readonly step: Int32Array;
+  readonly table: Int32Array;
+  readonly tableRow: number;
+}
+
+/**
+ * Where the 1D tables of one direction lie in the heap. This class only holds addresses;
+ * fill-tables.ts computes the numbers, anew in every assembly.
+ *
+ * A weighted rule takes one record: its bands, as Kernel.contract reads them; their total length;
+ * its table of weight · B_j, by point and column of the row's box; and, for a discontinuous rule,
+ * the like table of the element with nested points, by Gauss point and the element's function.
+ */
+export class AxisTables {
+  readonly basis: SplineBasis;
+  readonly points: WeightedPoints;
+  readonly order: number;
+  /** The most columns that a row has in this direction, 2p + 1. */
+  readonly width: number;
+
+  /** Per element and Gauss point: its coordinate, its weight, and the p + 1 functions' values. */
+  readonly gaussCoordinates: number;
+  readonly gaussWeights: number;
+  readonly gaussValues: number;
+  readonly weightedCoordinates: number;
+
+  /** g · B_i · B_j at Gauss points. */
+  readonly gauss: ElementFactors;
+  /** The coefficients of B_i · B_j that go with Bernstein moments, times the element's width. */
+  readonly bernstein: ElementFactors;
+  /** The standard weighted rules, cut up by element. */
+  readonly weighted: ElementFactors;
+
+  /** Offsets within a rule's record. */
+  readonly termsAt: number;
+  readonly tableAt: number;
+  readonly nestedAt: number;
+  private readonly recordSize: number;
+  private readonly standardRules: number;
+  private readonly discontinuousRules: number;
+
+  constructor(basis: SplineBasis, quadrature: Quadrature, arena: Arena) {
+    const { degree, spans, functions } = basis;
+    const order = degree + 1;
+    const points = new WeightedPoints(basis);
+    this.basis = basis;
+    this.points = points;
+    this.order = order;
+    this.width = 2 * degree + 1;
+    this.gaussCoordinates = arena.take(spans * order);
+    this.gaussWeights = arena.take(spans * order);
+    this.gaussValues = arena.take(spans * order * order);
+    this.weightedCoordinates = arena.take(points.total);
+    this.gauss = this.denseFactors(order, arena);
+    this.bernstein = this.denseFactors(this.width, arena);
+
+    let mostPoints = 0;
+    for (let fn = 0; fn < functions; fn++) mostPoints = Math.max(mostPoints, this.pointCount(fn));
+    this.termsAt = this.width;
+    this.tableAt = this.width + 1;
+    this.nestedAt = this.tableAt + mostPoints * this.width;
+    this.recordSize = this.nestedAt + order * order;
+    this.standardRules = arena.take(quadrature === "gauss" ? 0 : functions * this.recordSize);
+    this.discontinuousRules = arena.take(
+      quadrature === "dwq" ? 2 * spans * degree * this.recordSize : 0,
+    );
+
+    const table = new Int32Array(spans * order).map((_, at) => {
+      const element = Math.floor(at / order);
+      const fn = element + (at % order);
+      const first = basis.firstSpan(fn);
+      const point = points.start[element] - points.start[first];
+      return this.standardRule(fn) + this.tableAt + point * this.width + element - first;
+    });
+    this.weighted = {
+      count: points.count,
+      first: points.first,
+      step: points.step,
+      table,
+      tableRow: this.width,
+    };
+  }
+
+  standardRule(fn: number): number {
+    return this.standardRules + fn * this.recordSize;
+  }
+
+  discontinuousRule(fn: number, knot: number, side: number): number {
+    return (
+      this.discontinuousRules +
+      ((2 * knot + side) * this.basis.degree + fn - knot) * this.recordSize
+    );
+  }
+
+  /** The first weighted point in a function's support. */
+  firstPoint(fn: number): number {
+    return this.points.start[this.basis.firstSpan(fn)];
+  }
+
+  pointCount(fn: number): number {
+    return this.points.start[this.basis.endSpan(fn)] - this.firstPoint(fn);
+  }
+
+  /** Whether a discontinuity beside this element adds points to it. */
+  gainsPoints(element: number): boolean {
+    return this.points.count[element] < this.order;
+  }
+
+  private denseFactors(count: number, arena: Arena): ElementFactors {
+    const { order } = this;
+    const { spans } = this.basis;
+    const start = arena.take(spans * order * count * order);
+    return {
+      count: new Int32Array(spans).fill(count),
+      first: new Int32Array(spans),
+      step: new Int32Array(spans).fill(1),
+      table: new Int32Array(spans * order).map((_, at) => start + at * count * order),
+      tableRow: order,
+    };
+  }
+}

@@ -1,0 +1,39 @@
+import { INTERIOR } from "../../geometry/cell-type.js";
+import type { Workspace } from "../workspace.js";
+
+/** Evaluates the density in the interior elements of one z layer, at the points that rows read. */
+export function evaluateDensity(
+  { space, index, inputs, kernel, density }: Workspace,
+  ez: number,
+): void {
+  const { elementType, elementSlot } = index;
+  const { gaussDensity, gridStride } = inputs;
+  const [x, y, z] = inputs.tables;
+  const [hx, hy] = space.elements;
+  const heap = kernel.values;
+  for (let ey = 0; ey < hy; ey++) {
+    const line = hx * (ey + hy * ez);
+    for (let ex = 0; ex < hx; ex++) {
+      const runStart = ex;
+      for (; ex < hx && elementType[line + ex] === INTERIOR; ex++) {
+        if (elementSlot[line + ex] < 0) continue;
+        // prettier-ignore
+        density.onGrid(
+          heap, x.gaussCoordinates + ex * x.order, x.order,
+          heap, y.gaussCoordinates + ey * y.order, y.order,
+          heap, z.gaussCoordinates + ez * z.order, z.order,
+          heap, gaussDensity.addressOf(line + ex), gaussDensity.stride[1], gaussDensity.stride[2],
+        );
+      }
+      if (ex === runStart || inputs.gridSize === 0) continue;
+      const [qx, qy, qz] = [x.points.start[runStart], y.points.start[ey], z.points.start[ez]];
+      // prettier-ignore
+      density.onGrid(
+        heap, x.weightedCoordinates + qx, x.points.start[ex] - qx,
+        heap, y.weightedCoordinates + qy, y.points.count[ey],
+        heap, z.weightedCoordinates + qz, z.points.count[ez],
+        heap, inputs.grid + qx + qy * gridStride[1] + qz * gridStride[2], gridStride[1], gridStride[2],
+      );
+    }
+  }
+}

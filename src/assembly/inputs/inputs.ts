@@ -1,0 +1,101 @@
+import { type Triple, perAxis, product, stridesOf } from "../../axes.js";
+import type { Arena } from "../../kernel/heap.js";
+import type { FunctionRange, MeshIndex, Quadrature } from "../plan/mesh-index.js";
+import type { SplineSpace } from "../plan/space.js";
+import { AxisTables } from "./axis-tables.js";
+
+/** How many interior and cut elements need inputs of their own. */
+export interface SlotCounts {
+  readonly gauss: number;
+  readonly cut: number;
+}
+
+/** One array per element that has a slot, with x fastest. */
+export class ElementBlocks {
+  readonly count: number;
+  readonly shape: Triple;
+  readonly stride: Triple;
+  readonly size: number;
+  private readonly start: number;
+  private readonly layer: number;
+  private readonly firstSlot: Int32Array;
+  private readonly elementSlot: Int32Array;
+
+  constructor(
+    shape: Triple,
+    count: number,
+    layer: number,
+    firstSlot: Int32Array,
+    elementSlot: Int32Array,
+    arena: Arena,
+  ) {
+    this.count = count;
+    this.shape = shape;
+    this.stride = stridesOf(shape);
+    this.size = product(shape);
+    this.start = arena.take(count * this.size);
+    this.layer = layer;
+    this.firstSlot = firstSlot;
+    this.elementSlot = elementSlot;
+  }
+
+  addressOf(element: number): number {
+    const slot = this.firstSlot[(element / this.layer) | 0] + this.elementSlot[element];
+    return this.start + slot * this.size;
+  }
+}
+
+/** Where the inputs that all workers share lie in the heap. */
+export class Inputs {
+  readonly tables: Triple<AxisTables>;
+  /** The density at an interior element's Gauss points. */
+  readonly gaussDensity: ElementBlocks;
+  /** A cut element's moments ∫ ρ · Π t^m (1 − t)^(2p − m), in its local coordinates. */
+  readonly moments: ElementBlocks;
+  /** The z layers of elements under the held rows. */
+  readonly layers: { readonly from: number; readonly to: number };
+  /** The density at weighted point (qx, qy, qz) is at grid + Σ q · gridStride. */
+  readonly grid: number;
+  readonly gridStride: Triple;
+  readonly gridSize: number;
+
+  constructor(
+    space: SplineSpace,
+    index: MeshIndex,
+    quadrature: Quadrature,
+    held: FunctionRange,
+    slots: SlotCounts,
+    arena: Arena,
+  ) {
+    const layer = space.elementStride[2];
+    const plane = space.functionStride[2];
+    const tables = perAxis((axis) => new AxisTables(space.bases[axis], quadrature, arena));
+    this.tables = tables;
+    this.gaussDensity = new ElementBlocks(
+      perAxis((axis) => tables[axis].order),
+      slots.gauss,
+      layer,
+      index.firstGaussSlot,
+      index.elementSlot,
+      arena,
+    );
+    this.moments = new ElementBlocks(
+      perAxis((axis) => tables[axis].width),
+      space.problem.cut === "moments" ? slots.cut : 0,
+      layer,
+      index.firstCutSlot,
+      index.elementSlot,
+      arena,
+    );
+
+    const from = space.bases[2].firstSpan(Math.floor(held.from / plane));
+    const to = Math.max(space.bases[2].endSpan(Math.floor((held.to - 1) / plane)), from);
+    const { start } = tables[2].points;
+    const [nx, ny, nz] = [tables[0].points.total, tables[1].points.total, start[to] - start[from]];
+    this.layers = { from, to };
+    // With the slab's axis slowest, a slab reads whole planes of the grid.
+    this.gridStride = space.mainSweep[0] === 1 ? [1, nx * nz, nx] : [1, nx, nx * ny];
+    this.gridSize = quadrature === "gauss" ? 0 : nx * ny * nz;
+    this.grid = arena.take(this.gridSize) - start[from] * this.gridStride[2];
+  }
+}

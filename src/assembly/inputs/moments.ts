@@ -1,0 +1,211 @@
+import type { Axis, Triple } from "../../axes.js";
+import { NestedRule } from "../../geometry/nested-rule.js";
+import { LINE_GROUP } from "../../kernel/jobs.js";
+import { gaussRule } from "../../quadrature/gauss.js";
+import type { Workspace } from "../workspace.js";
+
+// Lines go to the kernel in batches that fit the first-level cache. The padding of a row keeps
+// consecutive rows out of the same cache sets.
+const BATCH = 128;
+const ROW = BATCH + LINE_GROUP;
+const MOST_POINTS = 64;
+
+/**
+ * Computes cut elements' Bernstein moments by sum factorization of their nested rules: along each
+ * line, then over the lines of each sheet, then over the sheets. With a positive density no term is
+ * negative, so the moments of a sliver are accurate relative to themselves.
+ */
+export class MomentIntegrator {
+  private readonly workspace: Workspace;
+  private readonly rule = new NestedRule();
+  /** Per axis, where the element's local coordinate is 0, and the signed length to where it is 1. */
+  private readonly origin = new Float64Array(3);
+  private readonly extent = new Float64Array(3);
+  /** Per sheet of the batch, one past its last line. */
+  private readonly sheetEnd = new Int32Array(BATCH);
+  private lines = 0;
+  private sheets = 0;
+  /** Whether `sum` holds earlier batches. */
+  private summing = false;
+
+  // Rows with one value per line, or per sheet, of the batch.
+  private readonly lineFrom: number;
+  private readonly lineLength: number;
+  private readonly lineAt: number;
+  private readonly lineWeight: number;
+  private readonly sheetAt: number;
+  private readonly sheetWeight: number;
+  /** Three rows: x, y and z. */
+  private readonly coordinates: number;
+  private readonly density: number;
+  private readonly powers: number;
+
+  private readonly onePoint: number;
+  private readonly innerRule: number;
+  /** [line][inner], [sheet][middle][inner] and [outer][middle][inner]. */
+  private readonly lineSums: number;
+  private readonly sheetSums: number;
+  private readonly sum: number;
+
+  constructor(workspace: Workspace) {
+    const { arena, inputs } = workspace;
+    const widest = Math.max(...inputs.moments.shape);
+    this.workspace = workspace;
+    this.lineFrom = arena.take(ROW);
+    this.lineLength = arena.take(ROW);
+    this.lineAt = arena.take(ROW);
+    this.lineWeight = arena.take(ROW);
+    this.sheetAt = arena.take(ROW);
+    this.sheetWeight = arena.take(ROW);
+    this.coordinates = arena.take(3 * ROW);
+    this.density = arena.take(MOST_POINTS * ROW);
+    this.powers = arena.take(widest * ROW);
+    this.onePoint = arena.take(2);
+    this.innerRule = arena.take(2 * MOST_POINTS);
+    this.lineSums = arena.take(BATCH * widest);
+    this.sheetSums = arena.take(BATCH * widest * widest);
+    this.sum = arena.take(inputs.moments.size);
+  }
+
+  /** Returns whether the rule reached its subdivision limit. */
+  integrate(element: number): boolean {
+    const { rule } = this;
+    const { space, domain, inputs } = this.workspace;
+    const [hx, hy] = space.elements;
+    const line = (element / hx) | 0;
+    domain.cutRule(element % hx, line % hy, (line / hy) | 0, rule);
+    this.locate(0, element % hx);
+    this.locate(1, line % hy);
+    this.locate(2, (line / hy) | 0);
+
+    const out = inputs.moments.addressOf(element);
+    let written = false;
+    for (let patch = 0; patch < rule.patches; patch++) {
+      const axes = rule.patchAxes[patch];
+      const points = rule.innerPoints[patch];
+      for (let sheet = rule.firstSheet[patch]; sheet < rule.firstSheet[patch + 1]; sheet++) {
+        const end = rule.firstLine[sheet + 1];
+        for (let from = rule.firstLine[sheet]; from < end; from += BATCH) {
+          const to = Math.min(from + BATCH, end);
+          if (this.lines + to - from > BATCH) this.contractBatch(axes, points);
+          this.addSheet(axes, sheet, from, to);
+        }
+      }
+      const next = patch + 1 < rule.patches ? rule.patchAxes[patch + 1] : undefined;
+      const sameAxes = next !== undefined && next[0] === axes[0] && next[1] === axes[1];
+      if (sameAxes && rule.innerPoints[patch + 1] === points) continue;
+      if (this.lines > 0) this.contractBatch(axes, points);
+      if (sameAxes || !this.summing) continue;
+      this.storeSum(axes, out, written);
+      written = true;
+    }
+    return rule.limited;
+  }
+
+  private locate(axis: Axis, element: number): void {
+    const breakpoints = this.workspace.space.problem.breakpoints[axis];
+    const mirrored = this.rule.mirrored[axis];
+    this.origin[axis] = breakpoints[mirrored ? element + 1 : element];
+    this.extent[axis] = breakpoints[mirrored ? element : element + 1] - this.origin[axis];
+  }
+
+  private addSheet(axes: Triple<Axis>, sheet: number, from: number, to: number): void {
+    const { rule, origin, extent, lineFrom, lineLength, lineAt, lineWeight } = this;
+    const heap = this.workspace.kernel.values;
+    const outer = this.coordinates + axes[0] * ROW;
+    const middle = this.coordinates + axes[1] * ROW;
+    const outerCoordinate = origin[axes[0]] + extent[axes[0]] * rule.sheetAt[sheet];
+    const middleOrigin = origin[axes[1]];
+    const middleExtent = extent[axes[1]];
+    let at = this.lines;
+    for (let line = from; line < to; line++, at++) {
+      const length = rule.lineTo[line] - rule.lineFrom[line];
+      heap[lineFrom + at] = rule.lineFrom[line];
+      heap[lineLength + at] = length;
+      heap[lineAt + at] = rule.lineAt[line];
+      heap[lineWeight + at] = rule.lineWeight[line] * length;
+      heap[outer + at] = outerCoordinate;
+      heap[middle + at] = middleOrigin + middleExtent * rule.lineAt[line];
+    }
+    heap[this.sheetAt + this.sheets] = rule.sheetAt[sheet];
+    heap[this.sheetWeight + this.sheets] = rule.sheetWeight[sheet];
+    this.sheetEnd[this.sheets++] = this.lines = at;
+  }
+
+  // prettier-ignore
+  private contractBatch(axes: Triple<Axis>, points: number): void {
+    const { kernel, inputs } = this.workspace;
+    const { lines, sheets, powers, lineSums, sheetSums, onePoint } = this;
+    const { shape } = inputs.moments;
+    const outer = shape[axes[0]], middle = shape[axes[1]], inner = shape[axes[2]];
+    const sheetSize = middle * inner;
+    this.evaluateDensity(axes[2], points);
+
+    // The lanes past the last line hold leftovers, whose results nothing reads.
+    const lanes = inGroups(lines);
+    kernel.lineMoments(lanes, inner - 1, points, this.innerRule, this.lineFrom, this.lineLength, this.density, powers, ROW);
+    kernel.copy(inner, lines, powers, ROW, 1, lineSums, 1, inner, false);
+    kernel.lineMoments(lanes, middle - 1, 1, onePoint, this.lineAt, this.lineAt, this.lineWeight, powers, ROW);
+    for (let sheet = 0, from = 0; sheet < sheets; from = this.sheetEnd[sheet++]) {
+      kernel.multiply(
+        middle, inner, this.sheetEnd[sheet] - from, powers + from, ROW, 1,
+        lineSums + from * inner, inner, sheetSums + sheet * sheetSize, inner, false,
+      );
+    }
+    kernel.lineMoments(inGroups(sheets), outer - 1, 1, onePoint, this.sheetAt, this.sheetAt, this.sheetWeight, powers, ROW);
+    kernel.multiply(outer, sheetSize, sheets, powers, ROW, 1, sheetSums, sheetSize, this.sum, sheetSize, this.summing);
+    kernel.flush();
+    this.lines = this.sheets = 0;
+    this.summing = true;
+  }
+
+  /** Fills one row of `density` per Gauss point of the lines, and the rules that go with them. */
+  private evaluateDensity(axis: Axis, points: number): void {
+    const { lines, lineFrom, lineLength, coordinates } = this;
+    const { kernel, density } = this.workspace;
+    const heap = kernel.values;
+    const gauss = gaussRule(points);
+    const inner = coordinates + axis * ROW;
+    const origin = this.origin[axis];
+    const extent = this.extent[axis];
+    heap[this.onePoint] = 0;
+    heap[this.onePoint + 1] = 1;
+    for (let q = 0; q < points; q++) {
+      const point = gauss.points[q];
+      heap[this.innerRule + 2 * q] = point;
+      heap[this.innerRule + 2 * q + 1] = gauss.weights[q];
+      for (let line = 0; line < lines; line++) {
+        heap[inner + line] =
+          origin + extent * (heap[lineFrom + line] + point * heap[lineLength + line]);
+      }
+      density.onPoints(
+        heap,
+        coordinates,
+        coordinates + ROW,
+        coordinates + 2 * ROW,
+        this.density + q * ROW,
+        lines,
+      );
+    }
+  }
+
+  /** Moves `sum` to the element's block. Mirroring an axis reverses its Bernstein index. */
+  // prettier-ignore
+  private storeSum(axes: Triple<Axis>, out: number, accumulate: boolean): void {
+    const { kernel, inputs } = this.workspace;
+    const { shape, stride } = inputs.moments;
+    const { mirrored } = this.rule;
+    for (let axis = 0; axis < 3; axis++) if (mirrored[axis]) out += (shape[axis] - 1) * stride[axis];
+    const outer = axes[0], middle = axes[1], inner = axes[2];
+    kernel.copy(
+      shape[middle], shape[inner], this.sum, shape[inner], 1, out,
+      mirrored[middle] ? -stride[middle] : stride[middle], mirrored[inner] ? -stride[inner] : stride[inner], accumulate,
+    );
+    kernel.repeat(shape[outer], 0, shape[middle] * shape[inner], mirrored[outer] ? -stride[outer] : stride[outer]);
+    this.summing = false;
+  }
+}
+
+function inGroups(count: number): number {
+  return (count + LINE_GROUP - 1) & -LINE_GROUP;
+}

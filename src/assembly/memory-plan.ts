@@ -1,0 +1,81 @@
+import { InputError } from "../errors.js";
+import { HEAP_LIMIT, createHeap } from "../kernel/heap.js";
+import { JsBackend } from "../kernel/js-backend.js";
+import { formatBytes } from "../terminal/format.js";
+import { type AssemblyPlan, Classification } from "./classification.js";
+import { Formation } from "./formation.js";
+import type { SlotCounts } from "./inputs/inputs.js";
+import type { MeshIndex } from "./plan/mesh-index.js";
+
+/** Sizes in doubles. */
+export interface HeapSizes {
+  readonly inputs: number;
+  /** The part of the inputs that is computed per point or element, not per direction. */
+  readonly bulkInputs: number;
+  readonly scratchPerThread: number;
+}
+
+let placeholder: WebAssembly.Memory | undefined;
+
+/** Finds the sizes by building one thread's formation without a heap. */
+export function measureHeap(plan: AssemblyPlan, slots: SlotCounts): HeapSizes {
+  const heap = (placeholder ??= createHeap(0));
+  const memory = { heap, slabs: [], slots, scratchPerThread: 0, tiles: new Int32Array() };
+  const formation = new Formation(
+    new Classification(plan),
+    memory,
+    new JsBackend(heap),
+    0,
+    () => {},
+  );
+  // A user's former takes no scratch from the heap, and its code runs in workers only.
+  if (plan.method.file === null) formation.createFormer();
+  const { arena, inputs } = formation.workspace;
+  const { gaussDensity, moments, gridSize } = inputs;
+  return {
+    inputs: formation.inputsEnd,
+    bulkInputs: gaussDensity.count * gaussDensity.size + moments.count * moments.size + gridSize,
+    scratchPerThread: arena.end - formation.inputsEnd,
+  };
+}
+
+/** Where the values start in the heap. */
+export function valuesStart({ inputs, scratchPerThread }: HeapSizes, threads: number): number {
+  const start = inputs + threads * scratchPerThread;
+  if (start > HEAP_LIMIT) {
+    throw new InputError(
+      `The density values, moments and scratch need ${formatBytes(8 * start)}, and must fit in 4 GiB. Use fewer elements or threads, or the method dwq.`,
+    );
+  }
+  return start;
+}
+
+/**
+ * Packs the planes of rows into slabs of at most `limit` values, the first of which begins at
+ * `start` in the heap. Returns where each slab ends.
+ */
+export function packPlanes(
+  { planeValues, planeSlab, planeStart }: MeshIndex,
+  start: number,
+  limit: number,
+): number[] {
+  const ends = [start];
+  let room = Math.min(limit, HEAP_LIMIT - start);
+  for (let plane = 0; plane < planeValues.length; plane++) {
+    const values = planeValues[plane];
+    if (values > HEAP_LIMIT) {
+      throw new InputError(
+        `One plane of rows needs ${formatBytes(8 * values)}, and must fit in 4 GiB. Use fewer elements.`,
+      );
+    }
+    if (values > Math.max(room, 0)) {
+      ends.push(0);
+      room = limit;
+    }
+    planeSlab[plane] = ends.length - 1;
+    planeStart[plane] = ends[ends.length - 1];
+    ends[ends.length - 1] += values;
+    room -= values;
+  }
+  return ends;
+}

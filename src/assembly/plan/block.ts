@@ -1,0 +1,26 @@
+import type { Axis } from "../../axes.js";
+import { BELOW } from "../../quadrature/discontinuous.js";
+import type { SplineBasis } from "../../spline/basis.js";
+
+// A cut function's block is the part of its support on one side of a knot, where all elements are
+// interior. One byte holds it: its layers in bits 0–3, its side in bit 4, and its axis above.
+
+export const NO_BLOCK = 0;
+
+export function packBlock(axis: Axis, side: number, layers: number): number {
+  return (axis << 5) | (side << 4) | layers;
+}
+
+export function blockAxis(block: number): Axis {
+  return (block >> 5) as Axis;
+}
+
+export function blockSide(block: number): number {
+  return (block >> 4) & 1;
+}
+
+/** The artificial discontinuity of function `fn` of the basis along the block's axis. */
+export function blockKnot(block: number, basis: SplineBasis, fn: number): number {
+  const layers = block & 15;
+  return blockSide(block) === BELOW ? basis.firstSpan(fn) + layers : basis.endSpan(fn) - layers;
+}

@@ -1,0 +1,137 @@
+import type { Axis } from "../../axes.js";
+import { CUT, EXTERIOR, INTERIOR } from "../../geometry/cell-type.js";
+import type { Domain } from "../../geometry/domain.js";
+import { ABOVE, BELOW } from "../../quadrature/discontinuous.js";
+import { NO_BLOCK, blockAxis, blockKnot, blockSide, packBlock } from "./block.js";
+import type { FunctionRange, MeshIndex, Quadrature } from "./mesh-index.js";
+import type { SplineSpace } from "./space.js";
+
+// What an element of each type adds to MeshIndex.elementSums.
+const TALLY = Int32Array.of(0, 1 << 16, 1);
+
+/** Finds the types of elements and functions, and the blocks of cut functions. */
+export class Classifier {
+  private readonly space: SplineSpace;
+  private readonly domain: Domain;
+  private readonly index: MeshIndex;
+  private readonly findsBlocks: boolean;
+  private readonly held: FunctionRange;
+  private readonly row: number;
+  private readonly layer: number;
+  /** The sum of the tables of the layers under the current plane of functions. */
+  private readonly sums: Int32Array;
+  /** The current function's support, per axis. */
+  private readonly from = new Int32Array(3);
+  private readonly to = new Int32Array(3);
+
+  constructor(
+    space: SplineSpace,
+    domain: Domain,
+    index: MeshIndex,
+    quadrature: Quadrature,
+    held: FunctionRange,
+  ) {
+    this.space = space;
+    this.domain = domain;
+    this.index = index;
+    this.findsBlocks = quadrature === "dwq";
+    this.held = held;
+    this.row = space.elements[0] + 1;
+    this.layer = this.row * (space.elements[1] + 1);
+    this.sums = new Int32Array(this.layer);
+  }
+
+  classifyElements(ez: number): void {
+    const { elementType, elementSums } = this.index;
+    const [hx, hy] = this.space.elements;
+    const { row } = this;
+    this.domain.classifyLayer(ez, elementType);
+    for (let ey = 0, element = hx * hy * ez; ey < hy; ey++) {
+      let at = ez * this.layer + (ey + 1) * row + 1;
+      for (let ex = 0, line = 0; ex < hx; ex++, at++) {
+        line += TALLY[elementType[element++]];
+        elementSums[at] = elementSums[at - row] + line;
+      }
+    }
+  }
+
+  /** Needs every layer of elements classified. */
+  classifyFunctions(iz: number): void {
+    const { space, sums, row, layer, from, to } = this;
+    const { elementSums, functionType, block, cutFunctions } = this.index;
+    const [xBasis, yBasis, zBasis] = space.bases;
+    const [nx, ny] = space.functions;
+    const px = xBasis.degree;
+    const hx = xBasis.spans;
+    from[2] = zBasis.firstSpan(iz);
+    to[2] = zBasis.endSpan(iz);
+    sums.fill(0);
+    for (let ez = from[2]; ez < to[2]; ez++) {
+      for (let k = 0, at = ez * layer; k < layer; k++) sums[k] += elementSums[at++];
+    }
+    let cut = 0;
+    for (let iy = 0, fn = nx * ny * iz; iy < ny; iy++) {
+      const low = (from[1] = yBasis.firstSpan(iy)) * row;
+      const high = (to[1] = yBasis.endSpan(iy)) * row;
+      const face = (to[1] - from[1]) * (to[2] - from[2]);
+      for (let ix = 0; ix < nx; ix++, fn++) {
+        const x0 = Math.max(ix - px, 0);
+        const x1 = Math.min(ix + 1, hx);
+        const tally = (sums[high + x1] - sums[high + x0] - sums[low + x1] + sums[low + x0]) | 0;
+        block[fn] = NO_BLOCK;
+        if (tally === face * (x1 - x0)) functionType[fn] = INTERIOR;
+        else if (tally === 0) functionType[fn] = EXTERIOR;
+        else {
+          functionType[fn] = CUT;
+          cut++;
+          from[0] = x0;
+          to[0] = x1;
+          if (this.findsBlocks && (tally & 0xffff) > 0) this.assignBlock(fn, ix, iy, iz);
+        }
+      }
+    }
+    cutFunctions[iz] = cut;
+  }
+
+  /** Step 2 of the paper: the direction and knot that leave the most interior elements. */
+  private assignBlock(fn: number, ix: number, iy: number, iz: number): void {
+    const { from, to, space } = this;
+    const volume = (to[0] - from[0]) * (to[1] - from[1]) * (to[2] - from[2]);
+    let best = NO_BLOCK;
+    let most = 0;
+    // A tie goes to the main sweep's pencil axis, whose rows need no transposing.
+    for (let rank = 2; rank >= 0; rank--) {
+      const axis = space.mainSweep[rank];
+      const face = (volume / (to[axis] - from[axis])) | 0;
+      for (let side = BELOW; side <= ABOVE; side++) {
+        let layers = 0;
+        while (
+          this.tally(axis, side === BELOW ? from[axis] + layers : to[axis] - 1 - layers) === face
+        ) {
+          layers++;
+        }
+        if (layers * face > most) {
+          most = layers * face;
+          best = packBlock(axis, side, layers);
+        }
+      }
+    }
+    this.index.block[fn] = best;
+    if (best === NO_BLOCK || fn < this.held.from || fn >= this.held.to) return;
+    const axis = blockAxis(best);
+    const knot = blockKnot(best, space.bases[axis], axis === 0 ? ix : axis === 1 ? iy : iz);
+    this.index.usedKnots[axis][2 * knot + blockSide(best)] = 1;
+  }
+
+  /** The tally of one layer of the current support. */
+  private tally(axis: Axis, layer: number): number {
+    const { from, to, row } = this;
+    const table = axis === 2 ? this.index.elementSums : this.sums;
+    const origin = axis === 2 ? layer * this.layer : 0;
+    const x0 = axis === 0 ? layer : from[0];
+    const x1 = axis === 0 ? layer + 1 : to[0];
+    const low = origin + row * (axis === 1 ? layer : from[1]);
+    const high = origin + row * (axis === 1 ? layer + 1 : to[1]);
+    return (table[high + x1] - table[high + x0] - table[low + x1] + table[low + x0]) | 0;
+  }
+}

@@ -1,0 +1,90 @@
+import { type Triple, perAxis, product } from "../../axes.js";
+import type { SplineSpace } from "./space.js";
+
+/** How a method integrates the interior elements of a support. */
+export type Quadrature = "gauss" | "hybrid" | "dwq";
+
+/** The rows to form, by function number. */
+export interface FunctionRange {
+  readonly from: number;
+  readonly to: number;
+}
+
+/** What classification finds, in shared memory. Each item has one writer. */
+export interface MeshIndex {
+  readonly elementType: Uint8Array;
+  /**
+   * Per z layer, a summed-area table with a leading row and column of zeros: interior elements plus
+   * cut ones times 2¹⁶. It may wrap, since a difference over one support does not.
+   */
+  readonly elementSums: Int32Array;
+  /** An element's place among those of its type and z layer that need inputs, or −1. */
+  readonly elementSlot: Int32Array;
+  /** Per z layer, from its first element's number on: the cut elements that have a slot. */
+  readonly cutElements: Int32Array;
+  /** Per z layer, how many slots its interior and its cut elements take. */
+  readonly gaussSlots: Int32Array;
+  readonly cutSlots: Int32Array;
+  /** The slots of all earlier layers, and at the end their total. */
+  readonly firstGaussSlot: Int32Array;
+  readonly firstCutSlot: Int32Array;
+
+  readonly functionType: Uint8Array;
+  /** See block.ts. */
+  readonly block: Uint8Array;
+  /** Per z plane of functions, how many are cut. */
+  readonly cutFunctions: Int32Array;
+  /** Per axis, at 2·knot + side: whether some row has its block there. */
+  readonly usedKnots: Triple<Uint8Array>;
+
+  /** See RowStorage. */
+  readonly rowOffset: Int32Array;
+  readonly planeValues: Float64Array;
+  readonly planeSlab: Int32Array;
+  readonly planeStart: Int32Array;
+
+  /** Per tile, its rows and their cost. */
+  readonly tileRows: Int32Array;
+  readonly tileCost: Float64Array;
+}
+
+interface SharedArrayType<T> {
+  new (buffer: SharedArrayBuffer): T;
+  readonly BYTES_PER_ELEMENT: number;
+}
+
+export function sharedArray<T>(type: SharedArrayType<T>, length: number): T {
+  return new type(new SharedArrayBuffer(length * type.BYTES_PER_ELEMENT));
+}
+
+export function createMeshIndex(space: SplineSpace, tiles: number): MeshIndex {
+  const [hx, hy, hz] = space.elements;
+  const elements = product(space.elements);
+  const functions = product(space.functions);
+  const planes = space.functions[space.mainSweep[0]];
+  return {
+    elementType: sharedArray(Uint8Array, elements),
+    elementSums: sharedArray(Int32Array, (hx + 1) * (hy + 1) * hz),
+    elementSlot: sharedArray(Int32Array, elements),
+    cutElements: sharedArray(Int32Array, elements),
+    gaussSlots: sharedArray(Int32Array, hz),
+    cutSlots: sharedArray(Int32Array, hz),
+    firstGaussSlot: sharedArray(Int32Array, hz + 1),
+    firstCutSlot: sharedArray(Int32Array, hz + 1),
+    functionType: sharedArray(Uint8Array, functions),
+    block: sharedArray(Uint8Array, functions),
+    cutFunctions: sharedArray(Int32Array, space.functions[2]),
+    usedKnots: perAxis((axis) => sharedArray(Uint8Array, 2 * space.elements[axis])),
+    rowOffset: sharedArray(Int32Array, functions),
+    planeValues: sharedArray(Float64Array, planes),
+    planeSlab: sharedArray(Int32Array, planes),
+    planeStart: sharedArray(Int32Array, planes),
+    tileRows: sharedArray(Int32Array, tiles),
+    tileCost: sharedArray(Float64Array, tiles),
+  };
+}
+
+/** The size of a mesh index, to within its short lists. */
+export function meshIndexBytes(space: SplineSpace): number {
+  return 13 * product(space.elements) + 6 * product(space.functions);
+}

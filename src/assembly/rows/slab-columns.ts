@@ -1,0 +1,80 @@
+import { CUT, INTERIOR } from "../../geometry/cell-type.js";
+import type { PencilTile } from "../plan/tiling.js";
+import type { Sweep } from "../plan/space.js";
+import type { Workspace } from "../workspace.js";
+
+const UNKNOWN = -1;
+
+/**
+ * The elements under one slab of rows, as columns along a. A column (eb, ec) is the at most p + 1
+ * elements in the slab's support; a layer ec of a pencil is the columns in the pencil's support.
+ */
+export class SlabColumns {
+  /** The slab's index along a, and the first element of its support. */
+  slab = 0;
+  first = 0;
+  private length = 0;
+  private readonly workspace: Workspace;
+  private readonly sweep: Sweep;
+  private readonly layers: number;
+  /** Per column, its interior elements as bits 0–15 and its cut ones as bits 16–30. */
+  private readonly masks: Int32Array;
+
+  constructor(workspace: Workspace, sweep: Sweep) {
+    const { elements } = workspace.space;
+    this.workspace = workspace;
+    this.sweep = sweep;
+    this.layers = elements[sweep[2]];
+    this.masks = new Int32Array(elements[sweep[1]] * this.layers);
+  }
+
+  begin({ slab, from, to }: PencilTile): void {
+    const { bases } = this.workspace.space;
+    const [a, b] = this.sweep;
+    this.slab = slab;
+    this.first = bases[a].firstSpan(slab);
+    this.length = bases[a].endSpan(slab) - this.first;
+    this.masks.fill(
+      UNKNOWN,
+      bases[b].firstSpan(from) * this.layers,
+      bases[b].endSpan(to - 1) * this.layers,
+    );
+  }
+
+  /** The column's elements of a type, as bits counted from `first`. */
+  elementsOf(type: number, eb: number, ec: number): number {
+    let mask = this.masks[eb * this.layers + ec];
+    if (mask === UNKNOWN) mask = this.scan(eb, ec);
+    return type === CUT ? mask >> 16 : mask & 0xffff;
+  }
+
+  /** Whether the columns from `from` to `to` of a layer hold interior elements only. */
+  isWhole(from: number, to: number, ec: number): boolean {
+    const all = (1 << this.length) - 1;
+    for (let eb = from; eb < to; eb++) if (this.elementsOf(INTERIOR, eb, ec) !== all) return false;
+    return true;
+  }
+
+  hasCut(from: number, to: number, ec: number): boolean {
+    for (let eb = from; eb < to; eb++) if (this.elementsOf(CUT, eb, ec) !== 0) return true;
+    return false;
+  }
+
+  /** The number of the column's first element. */
+  firstElement(eb: number, ec: number): number {
+    const { sweep } = this;
+    const stride = this.workspace.space.elementStride;
+    return this.first * stride[sweep[0]] + eb * stride[sweep[1]] + ec * stride[sweep[2]];
+  }
+
+  private scan(eb: number, ec: number): number {
+    const { elementType } = this.workspace.index;
+    const step = this.workspace.space.elementStride[this.sweep[0]];
+    let mask = 0;
+    for (let k = 0, element = this.firstElement(eb, ec); k < this.length; k++, element += step) {
+      const type = elementType[element];
+      mask |= (type === INTERIOR ? 1 : type === CUT ? 1 << 16 : 0) << k;
+    }
+    return (this.masks[eb * this.layers + ec] = mask);
+  }
+}

@@ -1,0 +1,74 @@
+import type { AssemblyPlan } from "../assembly/classification.js";
+import type { AssemblyMemory } from "../assembly/formation.js";
+import { measureHeap, packPlanes, valuesStart } from "../assembly/memory-plan.js";
+import { meshIndexBytes } from "../assembly/plan/mesh-index.js";
+import { InputError, RunError } from "../errors.js";
+import { bufferOf, createHeap } from "../kernel/heap.js";
+import { formatBytes } from "../terminal/format.js";
+import type { Extent } from "./ceiling-worker.js";
+import { collectGarbage } from "./garbage.js";
+
+// Dropped matrices are collected after this many bytes of new ones, so that memory stays level.
+const COLLECT_AFTER_BYTES = 2 ** 25;
+let allocatedSinceCollection = 0;
+
+export interface Allocation {
+  readonly memory: AssemblyMemory;
+  /** The heap's inputs and scratch, and the values of each slab. */
+  readonly work: Extent;
+  readonly values: readonly Extent[];
+  readonly bytes: number;
+  /** What must pass through memory: the values written, and the inputs written and read. */
+  readonly bytesMoved: number;
+}
+
+export function requireMemory(bytes: number, limit: number): void {
+  if (bytes <= limit) return;
+  throw new InputError(
+    `The problem needs ${formatBytes(bytes)} of memory, but only ${formatBytes(limit)} is free. Use fewer elements or a lower degree.`,
+  );
+}
+
+/** Allocates the memory of a classified mesh, with at most `slabLimit` values in a slab. */
+export function allocate(
+  plan: AssemblyPlan,
+  tiles: Int32Array,
+  threads: number,
+  slabLimit: number,
+  memoryLimit: number,
+): Allocation {
+  const { space, index } = plan;
+  const slots = { gauss: index.firstGaussSlot.at(-1)!, cut: index.firstCutSlot.at(-1)! };
+  const sizes = measureHeap(plan, slots);
+  const start = valuesStart(sizes, threads);
+  const ends = packPlanes(index, start, slabLimit);
+  const doubles = ends.reduce((sum, end) => sum + end, 0);
+  const bytes = 8 * doubles + meshIndexBytes(space);
+  requireMemory(bytes, memoryLimit);
+  if ((allocatedSinceCollection += bytes) > COLLECT_AFTER_BYTES) {
+    collectGarbage();
+    allocatedSinceCollection = bytes;
+  }
+  try {
+    const heap = createHeap(ends[0]);
+    const slabs = ends.map((end, slab) =>
+      slab === 0 ? bufferOf(heap) : new SharedArrayBuffer(8 * end),
+    );
+    return {
+      memory: { heap, slabs, slots, scratchPerThread: sizes.scratchPerThread, tiles },
+      work: { buffer: slabs[0], from: 0, to: start },
+      values: slabs.map((buffer, slab) => ({
+        buffer,
+        from: slab === 0 ? start : 0,
+        to: ends[slab],
+      })),
+      bytes,
+      bytesMoved: 8 * (doubles - start + 2 * sizes.bulkInputs),
+    };
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+    throw new RunError(
+      `Out of memory: the system refused ${formatBytes(bytes)}. Use fewer elements, or lift a limit on address space (ulimit -v).`,
+    );
+  }
+}

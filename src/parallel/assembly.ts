@@ -1,0 +1,260 @@
+import type { AssemblyPlan } from "../assembly/classification.js";
+import { packPlanes } from "../assembly/memory-plan.js";
+import { loadMethod } from "../assembly/methods.js";
+import {
+  type FunctionRange,
+  createMeshIndex,
+  meshIndexBytes,
+} from "../assembly/plan/mesh-index.js";
+import { SplineSpace } from "../assembly/plan/space.js";
+import { Tiling } from "../assembly/plan/tiling.js";
+import { type MeshCounts, countCells } from "../assembly/survey.js";
+import { product } from "../axes.js";
+import { InputError } from "../errors.js";
+import type { Problem } from "../geometry/problem.js";
+import { HEAP_LIMIT } from "../kernel/heap.js";
+import { requireKernel } from "../kernel/load.js";
+import type { KernelName } from "../kernel/names.js";
+import { RowMatrix } from "../matrix/row-matrix.js";
+import { account, timelineOf } from "./account.js";
+import { type Allocation, allocate, requireMemory } from "./allocate.js";
+import {
+  type AttachInput,
+  type FormationReport,
+  type OpenInput,
+  SPAN_FIELDS,
+} from "./assembly-worker.js";
+import { type Ceilings, ceilingsOn, fillOnPool } from "./ceilings.js";
+import { sharedSeconds } from "./clock.js";
+import { Dispatcher, spansFor } from "./dispatcher.js";
+import type { WorkerPool } from "./pool.js";
+import { SCHEDULES, type Schedule } from "./schedule.js";
+import type { AssemblyTiming, Timeline } from "./timing.js";
+
+const WORKER = new URL("assembly-worker.js", import.meta.url);
+const PROGRESS_MS = 100;
+
+export interface AssemblyOptions {
+  /** A built-in method's name, or a user's file. */
+  readonly method: string;
+  readonly kernel?: KernelName;
+  readonly schedule?: Schedule;
+  /** Pencils per tile. */
+  readonly tile?: number | null;
+  /** Hold and form only these functions' rows. */
+  readonly functions?: FunctionRange;
+  /** An element loop forms about one interior element in this many, and estimates its time. */
+  readonly elementStride?: number;
+  /** In bytes. A larger problem is refused before its values are allocated. */
+  readonly memoryLimit?: number;
+  /** The most values in one slab. */
+  readonly slabLimit?: number;
+  readonly signal?: AbortSignal;
+}
+
+interface Prepared {
+  readonly id: number;
+  readonly pool: WorkerPool;
+  readonly threads: number;
+  readonly kernel: KernelName;
+  readonly slabLimit: number;
+  readonly plan: AssemblyPlan;
+  readonly dispatcher: Dispatcher;
+  readonly allocation: Allocation;
+  /** Of the classification and of the formation. */
+  readonly spans: readonly [Float64Array, Float64Array];
+}
+
+let lastId = 0;
+
+/** One problem and method on a pool, with its memory. Each `run` forms the whole matrix anew. */
+export class Assembly {
+  readonly pool: WorkerPool;
+  readonly plan: AssemblyPlan;
+  readonly matrix: RowMatrix;
+  readonly counts: MeshCounts;
+  readonly bytes: number;
+  readonly bytesMoved: number;
+  /** Seconds spent in `prepare`. */
+  readonly untimed: { readonly compile: number; readonly allocate: number };
+  /** Cut elements in which subdivision reached its limit, in the last run. */
+  limitedElements = 0;
+  private readonly prepared: Prepared;
+  private lastTimeline: Timeline = { seconds: 0, serial: [], stages: [] };
+
+  private constructor(prepared: Prepared, counts: MeshCounts, untimed: Assembly["untimed"]) {
+    const { space, index } = prepared.plan;
+    const { elementType, functionType, rowOffset, planeSlab, planeStart } = index;
+    const { degree, elements, mainSweep: order } = space;
+    const { slabs } = prepared.allocation.memory;
+    this.prepared = prepared;
+    this.pool = prepared.pool;
+    this.plan = prepared.plan;
+    // prettier-ignore
+    this.matrix = new RowMatrix({
+      degree, elements, order, elementType, functionType, rowOffset, planeSlab, planeStart, slabs,
+    });
+    this.counts = counts;
+    this.bytes = prepared.allocation.bytes;
+    this.bytesMoved = prepared.allocation.bytesMoved;
+    this.untimed = untimed;
+  }
+
+  /**
+   * All that is not timed: it compiles the expressions, classifies once to find the sizes,
+   * allocates, and touches each page. The values start as NaN, so one that no former writes shows.
+   */
+  static async prepare(
+    pool: WorkerPool,
+    problem: Problem,
+    options: AssemblyOptions,
+  ): Promise<Assembly> {
+    const { kernel = "wasm", schedule = "dynamic", tile = null, slabLimit = HEAP_LIMIT } = options;
+    const { memoryLimit = Infinity, signal } = options;
+    requireKernel(kernel);
+    requireSchedule(schedule, tile);
+    const started = sharedSeconds();
+    const method = await loadMethod(options.method);
+    const threads = method.serial ? 1 : pool.threads;
+    const space = new SplineSpace(problem);
+    requireMemory(meshIndexBytes(space), memoryLimit);
+    const tiling = new Tiling(space, method.quadrature, threads, tile);
+    const index = createMeshIndex(space, tiling.tiles);
+    const held = options.functions ?? { from: 0, to: product(space.functions) };
+    const elementStride = method.wholeMesh ? (options.elementStride ?? 1) : 1;
+    const plan = { space, method, tiling, held, elementStride, index };
+    const dispatcher = new Dispatcher(plan, schedule, threads);
+    const id = ++lastId;
+    const team = { threads, signal };
+    try {
+      const stages = dispatcher.classification();
+      const spans = spansFor(stages);
+      const source = method.file ?? method.name;
+      const opening: OpenInput = {
+        id,
+        problem,
+        method: source,
+        tile,
+        held,
+        elementStride,
+        index,
+        spans,
+      };
+      await pool.run(WORKER, "open", opening, team);
+      const compiled = sharedSeconds();
+
+      await pool.run(WORKER, "classify", { id, stages }, team);
+      const counts = countCells(index);
+      const formationSpans = spansFor(dispatcher.formation());
+      const allocation = allocate(plan, dispatcher.tiles, threads, slabLimit, memoryLimit);
+      await fillOnPool(pool, { extents: [allocation.work], value: 0, turns: 1 }, team);
+      await fillOnPool(pool, { extents: allocation.values, value: NaN, turns: 1 }, team);
+      const attaching: AttachInput = {
+        id,
+        kernel,
+        memory: allocation.memory,
+        spans: formationSpans,
+      };
+      await pool.run(WORKER, "attach", attaching, team);
+      return new Assembly(
+        {
+          id,
+          pool,
+          threads,
+          kernel,
+          slabLimit,
+          plan,
+          dispatcher,
+          allocation,
+          spans: [spans, formationSpans],
+        },
+        counts,
+        { compile: compiled - started, allocate: sharedSeconds() - compiled },
+      );
+    } catch (error) {
+      await release(pool, id);
+      throw error;
+    }
+  }
+
+  /** The timed region. */
+  async run(
+    signal?: AbortSignal,
+    onProgress?: (fraction: number) => void,
+  ): Promise<AssemblyTiming> {
+    const { id, pool, threads, plan, dispatcher, allocation, slabLimit, spans } = this.prepared;
+    const team = { threads, signal };
+    spans[1].fill(0);
+    const ticker = onProgress && setInterval(() => onProgress(fractionDone(spans[1])), PROGRESS_MS);
+    try {
+      const marks = [sharedSeconds()];
+      const classification = dispatcher.classification();
+      marks.push(sharedSeconds());
+      await pool.run(WORKER, "classify", { id, stages: classification }, team);
+      marks.push(sharedSeconds());
+      packPlanes(plan.index, allocation.work.to, slabLimit);
+      const formation = dispatcher.formation();
+      marks.push(sharedSeconds());
+      const reports = await pool.run<FormationReport>(
+        WORKER,
+        "form",
+        { id, stages: formation },
+        team,
+      );
+      marks.push(sharedSeconds());
+
+      const dispatches = [classification, formation].map((stages, k) => ({
+        stages,
+        spans: spans[k],
+      }));
+      this.lastTimeline = timelineOf(marks, dispatches, dispatcher.weights);
+      this.limitedElements = reports.reduce((sum, report) => sum + report.limitedElements, 0);
+      onProgress?.(1);
+      return account(this.lastTimeline, reports);
+    } finally {
+      clearInterval(ticker);
+    }
+  }
+
+  /** Of the last run. */
+  timeline(): Timeline {
+    return this.lastTimeline;
+  }
+
+  /** Overwrites the values, so verify first. */
+  measureCeilings(): Promise<Ceilings> {
+    const { pool, kernel, allocation, threads } = this.prepared;
+    return ceilingsOn(pool, kernel, allocation.values, threads);
+  }
+
+  /** Makes the workers let go of the memory. The matrix stays readable. */
+  release(): Promise<void> {
+    return release(this.pool, this.prepared.id);
+  }
+}
+
+function requireSchedule(schedule: Schedule, tile: number | null): void {
+  if (!SCHEDULES.includes(schedule)) {
+    throw new InputError(
+      `There is no schedule "${schedule}"; choose from ${SCHEDULES.join(", ")}.`,
+    );
+  }
+  if (tile !== null && !(Number.isInteger(tile) && tile >= 1)) {
+    throw new InputError(`The tile must be a whole number of pencils, at least 1, not ${tile}.`);
+  }
+}
+
+async function release(pool: WorkerPool, id: number): Promise<void> {
+  try {
+    await pool.run(WORKER, "release", { id });
+  } catch (error) {
+    // The workers of a broken pool are gone, and their references with them.
+    if (!pool.broken) throw error;
+  }
+}
+
+function fractionDone(spans: Float64Array): number {
+  let done = 0;
+  for (let at = SPAN_FIELDS - 1; at < spans.length; at += SPAN_FIELDS) if (spans[at] > 0) done++;
+  return (SPAN_FIELDS * done) / spans.length;
+}

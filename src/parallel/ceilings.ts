@@ -1,0 +1,56 @@
+import { requireKernel } from "../kernel/load.js";
+import type { KernelName } from "../kernel/names.js";
+import type { Extent, FillInput } from "./ceiling-worker.js";
+import type { RunOptions, WorkerPool } from "./pool.js";
+
+const WORKER = new URL("ceiling-worker.js", import.meta.url);
+const FILL_TURNS = 4;
+
+// Well past the last-level cache of most machines.
+const PROBE_BYTES = 2 ** 29;
+
+export interface Ceilings {
+  readonly fillSeconds: number;
+  readonly fillBytesPerSecond: number;
+  readonly multiplyAddsPerSecond: number;
+}
+
+/** Fills memory on the pool, and returns the seconds of the fastest turn. */
+export async function fillOnPool(
+  pool: WorkerPool,
+  input: FillInput,
+  options: RunOptions,
+): Promise<number> {
+  return Math.max(...(await pool.run<number>(WORKER, "fill", input, options)));
+}
+
+/** The best times of filling the extents once, and of multiply-adds on registers. */
+export async function ceilingsOn(
+  pool: WorkerPool,
+  kernel: KernelName,
+  extents: readonly Extent[],
+  threads: number,
+): Promise<Ceilings> {
+  const fillSeconds = await fillOnPool(pool, { extents, value: 0, turns: FILL_TURNS }, { threads });
+  const bytes = extents.reduce((sum, { from, to }) => sum + 8 * (to - from), 0);
+  const rates = await pool.run<number>(WORKER, "spin", kernel, { threads });
+  return {
+    fillSeconds,
+    fillBytesPerSecond: bytes / fillSeconds,
+    multiplyAddsPerSecond: threads * Math.min(...rates),
+  };
+}
+
+/** The ceilings of a pool, on a buffer of its own. */
+export async function measureCeilings(pool: WorkerPool, kernel: KernelName): Promise<Ceilings> {
+  requireKernel(kernel);
+  const buffer = new SharedArrayBuffer(PROBE_BYTES);
+  const ceilings = await ceilingsOn(
+    pool,
+    kernel,
+    [{ buffer, from: 0, to: PROBE_BYTES / 8 }],
+    pool.threads,
+  );
+  await pool.run(WORKER, "forget", null);
+  return ceilings;
+}
