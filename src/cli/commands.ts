@@ -1,4 +1,5 @@
 import { abCommand } from "./ab.js";
+import { buildNativeCommand } from "./build-native.js";
 import type { Command } from "./command.js";
 import { compareCommand } from "./compare.js";
 import { exportCommand } from "./export.js";
@@ -19,4 +20,5 @@ export const COMMANDS: readonly Command[] = [
   exportCommand,
   slurmCommand,
   mergeCommand,
+  buildNativeCommand,
 ];

@@ -9,6 +9,7 @@ import { InputError, RunError, messageOf } from "../errors.js";
 
 const ROOT = fileURLToPath(new URL("../../../", import.meta.url));
 const SOURCES = join(ROOT, "src", "kernel", "native");
+const FLAGS = ["-O2", "-ffp-contract=fast", "-fno-strict-aliasing", "-shared", "-fPIC"];
 
 let addonPath: string | undefined;
 
@@ -46,11 +47,14 @@ export function buildNativeKernel(target: string, flags: readonly string[]): voi
     compiler,
     [
       ...compilerFlags,
-      ...["-O2", "-ffp-contract=fast", "-fno-strict-aliasing", "-shared", "-fPIC"],
+      ...FLAGS,
       process.arch === "x64" ? "-march=native" : "-mcpu=native",
       ...(process.platform === "darwin" ? ["-undefined", "dynamic_lookup"] : []),
       ...flags,
-      ...["-I", join(headers, "include"), join(SOURCES, "kernel.c"), "-o", draft],
+      `-I${join(headers, "include")}`,
+      join(SOURCES, "kernel.c"),
+      "-o",
+      draft,
     ],
     { encoding: "utf8" },
   );
