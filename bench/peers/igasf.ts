@@ -94,6 +94,7 @@ export function findIgasf(path: string | undefined): PeerSearch {
     name: "IgASF",
     includes:
       "global sum factorization. The compared time is its basis values and contractions, by its own clock. Its whole time adds coefficient evaluation and the pattern, with all allocation, first touch and zeroing.",
+    once: false,
     suits: () => true,
     sample: (task: PeerTask, inspect: boolean) => sample(folder, task, inspect),
   };

@@ -47,17 +47,19 @@ export async function findPyiga(path: string | undefined, python: string): Promi
       return { seconds, totalSeconds: seconds, matrix };
     };
   const whole =
-    "The time is the whole call after one warm-up call, with coefficients and CSR indices.";
+    "The time is that of one whole call, after a warm-up call, with coefficients and CSR indices.";
   const peers: Peer[] = [
     {
       name: "pyiga mass_fast",
       includes: `a low-rank approximation, for which these densities are easy. ${whole}`,
+      once: true,
       suits: () => true,
       sample: sampler("mass_fast"),
     },
     {
       name: "pyiga mass",
       includes: `Gauss quadrature entry by entry. ${whole}`,
+      once: true,
       suits: (task) => expectedFacts(task).nonzeros * (task.degree + 1) ** 3 <= EXACT_WORK_LIMIT,
       sample: sampler("mass"),
     },

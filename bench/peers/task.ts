@@ -28,6 +28,8 @@ export interface Peer {
   readonly name: string;
   /** What `seconds` and `totalSeconds` include. */
   readonly includes: string;
+  /** Whether it is so slow, and so far behind, that one round must do. */
+  readonly once: boolean;
   /** Whether it ends within seconds. */
   suits(task: PeerTask): boolean;
   /** One assembly on one thread, in a fresh process. `matrix` is filled at least when `inspect`. */

@@ -47,7 +47,7 @@ async function timeTask(
       refuse("cutbench", mismatch(task, { ...expectedFacts(task), rows, nonzeros }));
       samples.push({ task, name: `cutbench ${kernel}`, seconds, totalSeconds: seconds });
     }
-    for (const peer of peers.filter((one) => one.suits(task))) {
+    for (const peer of peers.filter((one) => one.suits(task) && (round === 0 || !one.once))) {
       bench.bar.update(1, `${peer.name} p=${degree} h=${elements}`);
       const { matrix, ...times } = await peer.sample(task, round === 0);
       refuse(peer.name, matrix && mismatch(task, matrix));

@@ -2,17 +2,21 @@ import { abCommand } from "./ab.js";
 import { buildNativeCommand } from "./build-native.js";
 import type { Command } from "./command.js";
 import { compareCommand } from "./compare.js";
+import { doctorCommand } from "./doctor.js";
 import { exportCommand } from "./export.js";
 import { historyCommand } from "./history.js";
 import { mergeCommand } from "./merge.js";
 import { reportCommand } from "./report.js";
 import { runCommand } from "./run.js";
+import { scaleCommand } from "./scale.js";
 import { slurmCommand } from "./slurm.js";
 
 /** In the order of `--help`. */
 export const COMMANDS: readonly Command[] = [
   runCommand,
   // One line per command.
+  scaleCommand,
+  doctorCommand,
   reportCommand,
   compareCommand,
   abCommand,
