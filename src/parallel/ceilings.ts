@@ -42,15 +42,15 @@ export async function ceilingsOn(
 }
 
 /** The ceilings of a pool, on a buffer of its own. */
-export async function measureCeilings(pool: WorkerPool, kernel: KernelName): Promise<Ceilings> {
+export async function measureCeilings(
+  pool: WorkerPool,
+  kernel: KernelName,
+  mostBytes = Infinity,
+): Promise<Ceilings> {
   requireKernel(kernel);
-  const buffer = new SharedArrayBuffer(PROBE_BYTES);
-  const ceilings = await ceilingsOn(
-    pool,
-    kernel,
-    [{ buffer, from: 0, to: PROBE_BYTES / 8 }],
-    pool.threads,
-  );
+  const values = Math.floor(Math.min(PROBE_BYTES, mostBytes) / 8);
+  const buffer = new SharedArrayBuffer(8 * values);
+  const ceilings = await ceilingsOn(pool, kernel, [{ buffer, from: 0, to: values }], pool.threads);
   await pool.run(WORKER, "forget", null);
   return ceilings;
 }

@@ -5,7 +5,7 @@ import { activitySince, readActivity } from "../machine/activity.js";
 import { describeMachine } from "../machine/describe.js";
 import { kernelObstacle } from "../machine/kernels.js";
 import { activityWarnings, limitWarnings } from "../machine/machine-warnings.js";
-import { probeMachine } from "../machine/probe.js";
+import { probeMachine, usableMemoryBytes } from "../machine/probe.js";
 import { SystemFiles } from "../machine/system-files.js";
 import { measureCeilings } from "../parallel/ceilings.js";
 import { WorkerPool } from "../parallel/pool.js";
@@ -43,11 +43,13 @@ async function ceilingsOn(
   threads: number,
   kernels: readonly KernelName[],
 ): Promise<KernelCeilings[]> {
+  // In a small container, several buffers must fit until they are collected.
+  const mostBytes = usableMemoryBytes() / 16;
   const pool = await WorkerPool.start(threads);
   try {
     const ceilings: KernelCeilings[] = [];
     for (const kernel of kernels)
-      ceilings.push({ kernel, threads, ...(await measureCeilings(pool, kernel)) });
+      ceilings.push({ kernel, threads, ...(await measureCeilings(pool, kernel, mostBytes)) });
     return ceilings;
   } finally {
     await pool.close();
