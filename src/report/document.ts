@@ -1,4 +1,5 @@
 import type { TopLevelSpec } from "vega-lite";
+import { MISSING } from "../terminal/format.js";
 
 // A report is a list of sections, which HTML and Markdown both render. Every string is plain text.
 
@@ -58,6 +59,8 @@ export interface Column<Row> {
   readonly cell: (row: Row) => string | null;
 }
 
+const WIDE_COLUMNS = 4;
+
 /** Leaves out the columns that have nothing in any row. */
 export function table<Row>(
   caption: string | null,
@@ -71,8 +74,25 @@ export function table<Row>(
     kind: "table",
     caption,
     columns: filled.map(({ title, numeric = false }) => ({ title, numeric })),
-    rows: rows.map((_, row) => filled.map(({ cells }) => cells[row] ?? "–")),
+    rows: rows.map((_, row) => filled.map(({ cells }) => cells[row] ?? MISSING)),
   };
+}
+
+/** As many tables as it takes to fit a printed page, each with the `fixed` columns. None for no rows. */
+export function wideTables<Row>(
+  caption: string | null,
+  rows: readonly Row[],
+  fixed: readonly Column<Row>[],
+  others: readonly Column<Row>[],
+): Table[] {
+  const count = rows.length > 0 ? Math.ceil(others.length / WIDE_COLUMNS) : 0;
+  const edge = (part: number): number => Math.ceil((part * others.length) / count);
+  return Array.from({ length: count }, (_, part) =>
+    table(part === 0 ? caption : caption && `${caption}, continued`, rows, [
+      ...fixed,
+      ...others.slice(edge(part), edge(part + 1)),
+    ]),
+  );
 }
 
 /** No block for no charts. */

@@ -15,7 +15,7 @@ export interface Focus {
 export const CHART_ROWS = 10;
 
 /** The most charts of one kind. */
-export const CHARTS_OF_A_KIND = 6;
+export const CHARTS_OF_A_KIND = 4;
 
 export function fastestOf(entries: readonly TimedEntry[]): TimedEntry {
   return entries.reduce((best, entry) => (entry.seconds < best.seconds ? entry : best));
@@ -43,7 +43,11 @@ export function leadingCase(setup: Setup, workload: string | null): TimedEntry {
 }
 
 /** As many cases as fit in a chart: those that differ least from the leading one, in their order. */
-export function nearest(entries: readonly TimedEntry[], leader: TimedEntry): TimedEntry[] {
+export function nearest(
+  entries: readonly TimedEntry[],
+  leader: TimedEntry,
+  rows = CHART_ROWS,
+): TimedEntry[] {
   const chosen = ranked(entries, (entry) => {
     const degree = entry.degree.join() === leader.degree.join();
     const elements = entry.elements.join() === leader.elements.join();
@@ -56,6 +60,6 @@ export function nearest(entries: readonly TimedEntry[], leader: TimedEntry): Tim
       entry.nonzeros,
       entry.threads,
     ];
-  }).slice(0, CHART_ROWS);
+  }).slice(0, rows);
   return entries.filter((entry) => chosen.includes(entry));
 }

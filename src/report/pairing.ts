@@ -1,8 +1,10 @@
 import { caseId } from "../results/case-id.js";
 import { ratioInterval, type Interval } from "../statistics/summary.js";
+import { formatRatio } from "../terminal/format.js";
 import type { Entry, TimedEntry } from "./entries.js";
 import { groupBy, ranked } from "./grouping.js";
 import type { Setup } from "./setups.js";
+import { marked, withRange } from "./wording.js";
 
 /** One case in two setups. */
 export interface Pair {
@@ -14,6 +16,10 @@ export interface Pair {
   readonly ratio: number;
   readonly interval: Interval | null;
   readonly estimated: boolean;
+}
+
+export function ratioText({ ratio, interval, estimated }: Pair): string {
+  return marked(withRange(ratio, interval, formatRatio), estimated);
 }
 
 /** Kernels are compared, so they do not keep two cases apart. A different workload always does. */

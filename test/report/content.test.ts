@@ -182,25 +182,26 @@ test("predictions are labelled as such in the chart and in the table", () => {
 
 describe("side by side", () => {
   test("gives ratios per case and per core, what differs, and the unmatched cases", () => {
-    const wide = [madeCase({ seconds: 0.4 }), madeCase({ seconds: 0.125, threads: 4 })];
+    const ceilings = { fillSeconds: 0.2, fillBytesPerSecond: 1e9, multiplyAddsPerSecond: 1e9 };
+    const wide = [madeCase({ seconds: 0.4, ceilings }), madeCase({ seconds: 0.125, threads: 4 })];
     const report = buildReport([
-      madeFile("a", trio(), { machine: { label: "laptop" } }),
+      madeFile("a", trio({ ceilings }), { machine: { label: "laptop" } }),
       madeFile("b", wide, { machine: { label: "server", cpu: "Other CPU" } }),
     ]);
-    const [perCase, perCore] = ["Time A", "Threads A"].map((column) => rowsWith(report, column));
-    expect(perCase).toMatchObject([
-      { Case: "dwq p=2 h=8, 1 thread", "Time A": "800 ms", "Time B": "400 ms" },
-    ]);
-    expect(perCase[0]["Speed, B over A"]).toMatch(/^2\.00× \(1\.9\d–2\.0\d×\)$/);
+    const [perCase, perCore, ceiling] = rowsWith(report, "Case");
+    expect(perCase).toMatchObject({ Case: "dwq p=2 h=8, 1 thread", laptop: "800 ms" });
+    expect(perCase.server).toMatch(/^2\.00× \(1\.9\d–2\.0\d×\)$/);
     // 0.5 s on 2 threads against 0.125 s on 4: twice the speed for each core.
-    expect(perCore[0]["Speed, B over A"]).toMatch(/^2\.00× \(1\.9\d–2\.0\d×\)$/);
-    expect(rowsWith(report, "server").map((row) => row.Property)).toEqual(["Label", "Processor"]);
-    expect(
-      rowsWith(report, "Has none in").map((row) => `${row.Case}: ${row["Has none in"]}`),
-    ).toEqual([
-      "element-loop p=2 h=8, 1 thread: server",
-      "dwq p=2 h=8, 2 threads: server",
-      "dwq p=2 h=8, 4 threads: laptop",
+    expect(perCore.laptop).toBe("125 k nonzeros/s on each of 2");
+    expect(perCore.server).toMatch(/^2\.00× \(1\.9\d–2\.0\d×\) on 4$/);
+    expect(ceiling).toMatchObject({ laptop: "25%", server: "50%" });
+    expect(rowsWith(report, "Property").filter((row) => row.server)).toEqual([
+      { Property: "Label", laptop: "laptop", server: "server" },
+      { Property: "Processor", laptop: "Test CPU", server: "Other CPU" },
+    ]);
+    expect(rowsWith(report, "Has none in").map(Object.values)).toEqual([
+      ["p=2 h=8", "element-loop (1); dwq (2)", "laptop", "server"],
+      ["p=2 h=8", "dwq (4)", "server", "laptop"],
     ]);
   });
 
@@ -229,8 +230,8 @@ describe("side by side", () => {
       madeFile("a", trio()),
       madeFile("b", sphere, { machine: { label: "b" } }),
     ]);
-    expect(rowsWith(report, "Speed, B over A")).toEqual([]);
-    expect(rowsWith(report, "Has none in")).toHaveLength(6);
+    expect(JSON.stringify(report)).not.toContain("Speed per");
+    expect(JSON.stringify(report)).toContain("Unmatched: 6 cases");
   });
 
   test("keeps each shard's machine", () => {
@@ -272,6 +273,26 @@ test("a history is drawn in commit order, and the rest is about the newest commi
   ]);
   expect(rowsWith(report, "Rows/s")).toHaveLength(2);
   expect(rowsWith(report, "c39.json").length).toBeGreaterThan(0);
+});
+
+test("the standard suite's scores stand in the answer, with their formula", () => {
+  const workloads = [
+    ["dwq", 2, 48, "paper"],
+    ["dwq", 4, 32, "paper"],
+    ["dwq", 6, 24, "paper"],
+    ["dwq", 3, 32, "sphere"],
+    ["gauss", 4, 32, "none"],
+  ];
+  const cases = workloads.map(([method, p, h, geometry]) =>
+    madeCase({ method, p, h, workload: { geometry }, nonzeros: 5e7, seconds: 0.5 }),
+  );
+  const report = buildReport([
+    madeFile("a", cases, { settings: { suite: { name: "standard", version: 1 } } }),
+  ]);
+  expect(rowsWith(report, "One-thread score")).toMatchObject([
+    { "One-thread score": expect.stringMatching(/^100 \(/), "All-thread score": "incomplete" },
+  ]);
+  expect(answerOf(report)).toContain("geometric mean");
 });
 
 test("the command that repeats a run is quoted for the shell", () => {

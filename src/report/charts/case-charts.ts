@@ -32,8 +32,8 @@ function estimateNote(entries: readonly TimedEntry[]): string | false {
   return entries.some(({ estimated }) => estimated) && "~ marks an estimate.";
 }
 
-/** The cases on the leader's workload, fastest first. */
-export function methodCharts({ setup, leader, methods }: Focus): Chart[] {
+/** The cases on the leader's workload, fastest first, on an axis that reaches to `most`. */
+export function methodCharts({ setup, leader, methods }: Focus, most: number): Chart[] {
   const all = setup.timed.filter((entry) => workloadKey(entry) === workloadKey(leader));
   if (all.length < 2) return [];
   const shown = ranked(nearest(all, leader), ({ seconds }) => [-seconds]);
@@ -53,7 +53,7 @@ export function methodCharts({ setup, leader, methods }: Focus): Chart[] {
           selectionNote(shown.length, all.length),
           rows.some(({ value }) => value.includes("~")) && "~ marks an estimate.",
         ],
-        x: { title: "throughput (nonzeros/s)", format: prefixTick },
+        x: { title: "throughput (nonzeros/s)", format: prefixTick, include: [most] },
         rows,
       },
       stylesOf(

@@ -72,6 +72,12 @@ export function bySeries<Style extends { readonly name: string }, Value>(
   };
 }
 
+/** What is left after three lines goes into a fourth, which Vega ends with an ellipsis. */
+function shortLines(text: string): string[] {
+  const lines = wrapText(text, FONT_SIZE, TEXT_WIDTH);
+  return lines.length > 4 ? [...lines.slice(0, 3), lines.slice(3).join(" ")] : lines;
+}
+
 /** A chart of the common width, which says what it shows even when it is taken out of the page. */
 export function frame({ title, subtitle }: Heading, height: number, layers: Layer[]): Chart {
   const transform = [{ calculate: "datum.series + ' '", as: "key" }];
@@ -85,9 +91,7 @@ export function frame({ title, subtitle }: Heading, height: number, layers: Laye
       autosize: { type: "fit-x", contains: "padding" },
       title: {
         text: wrapText(title, (FONT_SIZE + 1) * 1.07, TEXT_WIDTH),
-        subtitle: lines
-          .flatMap((line) => wrapText(line, FONT_SIZE, TEXT_WIDTH).slice(0, 4))
-          .map(literal),
+        subtitle: lines.flatMap((line) => shortLines(line)).map(literal),
         limit: TEXT_WIDTH + 1,
       },
       layer: layers.map((layer) => ({ ...layer, transform })),

@@ -79,7 +79,7 @@ function standing({ setup, leader }: Focus): string[] {
     const tally = wins.map((won) => `${won[0].method} on ${won.length}`).join(", ");
     sentences.push(
       wins.length === 1
-        ? `${wins[0][0].method} is the fastest on all ${contested.length} workloads.`
+        ? `${wins[0][0].method} is the fastest on ${contested.length === 2 ? "both" : `all ${contested.length}`} workloads.`
         : `The fastest on each of the ${contested.length} workloads: ${tally}.`,
     );
   }

@@ -1,43 +1,27 @@
-import { caseLabel, workloadKey } from "../../results/case-id.js";
-import { formatRatio, plural } from "../../terminal/format.js";
-import { ratioTick } from "../charts/axis.js";
-import { dotChart } from "../charts/row-chart.js";
+import { caseLabel, workloadKey, workloadLabel } from "../../results/case-id.js";
+import { plural } from "../../terminal/format.js";
+import { ratioChart, setupChart } from "../charts/comparison-charts.js";
 import {
   chartBlocks,
   noteIf,
   table,
+  wideTables,
   type Block,
   type Chart,
-  type Column,
   type Section,
 } from "../document.js";
 import type { Entry, TimedEntry } from "../entries.js";
 import { factsOf } from "../facts.js";
-import { leadingCase, nearest } from "../focus.js";
-import { groupBy, ranked, varies } from "../grouping.js";
-import { matchKey, pairsPerCase, pairsPerCore, type Pair } from "../pairing.js";
+import { leadingCase } from "../focus.js";
+import { distinct, groupBy, ranked, varies } from "../grouping.js";
+import { matchKey, pairsPerCase, pairsPerCore, ratioText, type Pair } from "../pairing.js";
 import type { Setup } from "../setups.js";
-import {
-  ESTIMATE_NOTE,
-  HOLLOW_NOTE,
-  ceilingText,
-  contrast,
-  joinParts,
-  marked,
-  rateText,
-  selectionNote,
-  timeText,
-  withRange,
-} from "../wording.js";
+import { ESTIMATE_NOTE, ceilingText, rateText, timeText, variantText } from "../wording.js";
 import { factTables } from "./machines.js";
 
 /** The setup's name already tells the kernel. */
 function labelOf(entry: Entry): string {
   return caseLabel({ ...entry, kernel: "wasm" });
-}
-
-function ratioText({ ratio, interval, estimated }: Pair): string {
-  return marked(withRange(ratio, interval, formatRatio), estimated);
 }
 
 function differences(setups: readonly Setup[]): Block[] {
@@ -48,76 +32,99 @@ function differences(setups: readonly Setup[]): Block[] {
   const names = Object.keys(columns[0].facts).filter((name) =>
     varies(columns, ({ facts }) => facts[name]),
   );
-  return factTables("What differs", names, columns);
-}
-
-/** Those against the first reference: the others would need another mark at 1. */
-function ratioCharts(
-  perCore: boolean,
-  all: readonly Pair[],
-  setups: readonly Setup[],
-  workload: string | null,
-): Chart[] {
-  const pairs = all.filter(({ referenceSetup }) => referenceSetup === all[0].referenceSetup);
-  if (pairs.length === 0) return [];
-  const { referenceSetup } = pairs[0];
-  const references = referenceSetup.timed.filter((entry) =>
-    pairs.some(({ reference }) => reference === entry),
+  if (names.length >= columns.length) return factTables("What differs", names, columns);
+  return wideTables(
+    "What differs",
+    columns,
+    [{ title: "Setup", cell: ({ title }) => title }],
+    names.map((name) => ({ title: name, cell: ({ facts }) => facts[name] })),
   );
-  const shown = nearest(references, leadingCase(referenceSetup, workload));
-  const names = contrast(shown, perCore);
-  const rows = shown.map((entry) => ({
-    label: names.labelOf(entry),
-    value: "",
-    dots: pairs
-      .filter(({ reference }) => reference === entry)
-      .map(({ setup, ratio, interval, estimated }) => ({
-        series: setup.name,
-        x: ratio,
-        interval,
-        hollow: estimated,
-      })),
-  }));
-  const hollow = rows.some(({ dots }) => dots.some((dot) => dot.hollow));
-  const subtitle = [
-    joinParts([`Against ${referenceSetup.name}`, names.shared]),
-    selectionNote(shown.length, references.length),
-    hollow && HOLLOW_NOTE,
-  ];
-  const title = perCore ? "Speed per core" : "Speed per case";
-  const x = { title: "speed ratio (above 1× is faster)", log: true, format: ratioTick };
+}
+
+/** The fastest case of the leading workload that the most setups share. */
+function leadingPairs(pairs: readonly Pair[], workload: string | null): Pair[] {
+  const cases = ranked(
+    groupBy(pairs, ({ entry }) => matchKey(entry)),
+    (group) => [
+      Number(workloadKey(group[0].entry) === workload),
+      group.length,
+      -group[0].reference.seconds,
+    ],
+  );
+  return cases.at(0) ?? [];
+}
+
+/** For the top of the page: one case, since ratios are never averaged. */
+export function comparisonSummary(setups: readonly Setup[], workload: string | null): string[] {
+  const pairs = ranked(leadingPairs(pairsPerCase(setups), workload), ({ ratio }) => [ratio]);
+  if (pairs.length === 0) return [];
+  const [best, worst] = [pairs[0], pairs[pairs.length - 1]];
+  const others = pairs.length > 2 ? ", with the others in between" : "";
+  const rest = best === worst ? "" : `, and ${worst.setup.name} has ${ratioText(worst)}${others}`;
   return [
-    dotChart(
-      { title, subtitle, x, rows },
-      setups.map(({ name }) => name),
-    ),
+    `${best.setup.name} has ${ratioText(best)} the speed of ${best.referenceSetup.name}${rest}. That is on ${labelOf(best.entry)}.`,
   ];
 }
 
-/** A table for each two setups, in which `figures` are given for both. */
-function pairTables(
+/** For each reference, a row per case and a column per setup. */
+function ratioTables(
   title: string,
-  pairs: readonly Pair[],
-  label: (entry: Entry) => string,
-  figures: Record<string, (entry: TimedEntry) => string | null>,
+  all: readonly Pair[],
+  text: {
+    label: (entry: Entry) => string;
+    reference: (entry: TimedEntry) => string;
+    ratio: (pair: Pair) => string;
+  },
 ): Block[] {
-  return groupBy(pairs, (pair) => [pair.setup.name, pair.referenceSetup.name]).map((rows) => {
-    const [own, other] = [rows[0].setup.name, rows[0].referenceSetup.name];
-    const both = Object.entries(figures).flatMap(([name, cell]): Column<Pair>[] => [
-      { title: `${name} A`, numeric: true, cell: ({ reference }) => cell(reference) },
-      { title: `${name} B`, numeric: true, cell: ({ entry }) => cell(entry) },
-    ]);
-    return table(`${title}: A is ${other}; B is ${own}`, rows, [
-      { title: "Case", cell: ({ entry }) => label(entry) },
-      { title: "Speed, B over A", numeric: true, cell: ratioText },
-      ...both,
-    ]);
+  return groupBy(all, ({ referenceSetup }) => referenceSetup.name).flatMap((pairs) => {
+    const { name } = pairs[0].referenceSetup;
+    const cell = (row: Pair[], own: Setup): string | null => {
+      const pair = row.find(({ setup }) => setup === own);
+      return pair ? text.ratio(pair) : null;
+    };
+    return wideTables(
+      `${title}, over that of ${name}`,
+      groupBy(pairs, ({ reference }) => matchKey(reference)),
+      [
+        { title: "Case", cell: ([{ reference }]) => text.label(reference) },
+        { title: name, numeric: true, cell: ([{ reference }]) => text.reference(reference) },
+      ],
+      distinct(pairs, ({ setup }) => setup).map((own) => ({
+        title: own.name,
+        numeric: true,
+        cell: (row) => cell(row, own),
+      })),
+    );
   });
 }
 
+function ceilingTables(setups: readonly Setup[]): Block[] {
+  const runs = setups.flatMap((setup) =>
+    setup.timed
+      .filter(({ ceilingShare }) => ceilingShare !== null)
+      .map((entry) => ({ setup, entry })),
+  );
+  const rows = groupBy(runs, ({ entry }) => matchKey(entry)).filter(({ length }) => length > 1);
+  return wideTables(
+    "Each one's share of its own ceiling",
+    rows,
+    [{ title: "Case", cell: ([{ entry }]) => labelOf(entry) }],
+    setups.map((own) => ({
+      title: own.name,
+      numeric: true,
+      cell: (row) =>
+        row
+          .filter(({ setup }) => setup === own)
+          .map(({ entry }) => ceilingText(entry))
+          .at(0) ?? null,
+    })),
+  );
+}
+
+/** A row for each workload: the shards of a sweep on unlike nodes leave every case unmatched. */
 function unmatched(setups: readonly Setup[]): Block[] {
   const keys = setups.map(({ timed }) => new Set(timed.map(matchKey)));
-  const rows = groupBy(
+  const cases = groupBy(
     setups.flatMap(({ entries }) => entries),
     matchKey,
   )
@@ -128,51 +135,55 @@ function unmatched(setups: readonly Setup[]): Block[] {
       .filter((_, at) => has[at] === wanted)
       .map(({ name }) => name)
       .join("; ") || null;
-  if (rows.length === 0) return [];
+  const methodsOf = (row: typeof cases): string =>
+    groupBy(row, ({ entry }) => variantText(entry))
+      .map(
+        (same) =>
+          `${variantText(same[0].entry)} (${same.map(({ entry }) => entry.threads).join(", ")})`,
+      )
+      .join("; ");
+  if (cases.length === 0) return [];
   return [
-    table(`Unmatched: ${plural(rows.length, "case")}`, rows, [
-      { title: "Case", cell: ({ entry }) => labelOf(entry) },
-      { title: "Has a time in", cell: ({ has }) => where(has, true) },
-      { title: "Has none in", cell: ({ has }) => where(has, false) },
-    ]),
+    table(
+      `Unmatched: ${plural(cases.length, "case")}`,
+      groupBy(cases, ({ entry, has }) => [workloadKey(entry), has]),
+      [
+        { title: "Workload", cell: ([{ entry }]) => workloadLabel(entry) },
+        { title: "Methods (threads)", cell: methodsOf },
+        { title: "Has a time in", cell: ([{ has }]) => where(has, true) },
+        { title: "Has none in", cell: ([{ has }]) => where(has, false) },
+      ],
+    ),
   ];
 }
 
-/** For the top of the page: one case in every setup, since ratios are never averaged. */
-export function comparisonSummary(setups: readonly Setup[], workload: string | null): string[] {
-  const [pairs] = ranked(
-    groupBy(pairsPerCase(setups), ({ entry }) => matchKey(entry)),
-    (group) => [
-      Number(workloadKey(group[0].entry) === workload),
-      group.length,
-      -group[0].reference.seconds,
-    ],
-  );
-  if (pairs === undefined) return [];
-  const ratios = pairs.map((pair) => `${pair.setup.name} has ${ratioText(pair)}`).join("; ");
-  return [`On ${labelOf(pairs[0].entry)}, ${ratios} the speed of ${pairs[0].referenceSetup.name}.`];
+function comparisonCharts(perCase: Pair[], perCore: Pair[], workload: string | null): Chart[] {
+  const draw = (all: Pair[], cores: boolean): Chart[] => {
+    // Pairs with another reference would need another mark at 1.
+    const [pairs] = groupBy(all, ({ referenceSetup }) => referenceSetup.name);
+    return pairs ? [ratioChart(pairs, cores, leadingCase(pairs[0].referenceSetup, workload))] : [];
+  };
+  const leading = leadingPairs(perCase, workload);
+  // On equal threads a ratio per core is the ratio per case, and needs no chart of its own.
+  const unequal = perCore.some(({ entry, reference }) => entry.threads !== reference.threads);
+  return [
+    ...(leading.length > 1 ? [setupChart(leading)] : []),
+    ...draw(perCase, false),
+    ...(unequal ? draw(perCore, true) : []),
+  ];
 }
 
 export function comparisonSection(setups: readonly Setup[], workload: string | null): Section {
   const title = "Side by side";
   if (setups.length < 2) {
-    return {
-      title,
-      blocks: [],
-      gaps: [
-        {
-          chart: "Kernels, runtimes or machines side by side",
-          command: "cutbench run --kernel wasm,js",
-        },
-      ],
-    };
+    const chart = "Kernels, runtimes or machines side by side";
+    return { title, blocks: [], gaps: [{ chart, command: "cutbench run --kernel wasm,js" }] };
   }
   const perCase = pairsPerCase(setups);
   const perCore = pairsPerCore(setups);
-  // On equal threads a ratio per core is the ratio per case, and needs no chart of its own.
-  const unequal = perCore.some(({ entry, reference }) => entry.threads !== reference.threads);
   const notes = [
-    "Each ratio sets one workload and method against itself. Brackets and error bars are 95% intervals over rounds; they do not cover what changed on a machine between two runs.",
+    "Each ratio sets one workload and method against itself, and above 1× is faster.",
+    "Brackets and error bars are 95% intervals over rounds; they do not cover what changed on a machine between two runs.",
     "Per core, each side counts on the most threads that had a core each.",
     [...perCase, ...perCore].some(({ estimated }) => estimated) && ESTIMATE_NOTE,
   ];
@@ -182,27 +193,24 @@ export function comparisonSection(setups: readonly Setup[], workload: string | n
       ...noteIf(perCase.length + perCore.length > 0, notes.filter(Boolean).join(" ")),
       ...noteIf(
         perCase.length === 0,
-        "These results have no case in common. Run the same command on each side.",
+        "These setups have no case in common. To compare them, run the same command on each.",
       ),
       ...differences(setups),
-      ...chartBlocks([
-        ...ratioCharts(false, perCase, setups, workload),
-        ...ratioCharts(true, unequal ? perCore : [], setups, workload),
-      ]),
-      ...pairTables("Per case", perCase, labelOf, {
-        Time: timeText,
-        "Of its ceiling": ceilingText,
+      ...chartBlocks(comparisonCharts(perCase, perCore, workload)),
+      ...ratioTables("Speed per case", perCase, {
+        label: labelOf,
+        reference: timeText,
+        ratio: ratioText,
       }),
-      ...pairTables(
-        "Per core",
-        perCore,
-        (entry) => labelOf({ ...entry, threads: 1 }).replace(", 1 thread", ""),
-        {
-          Threads: ({ threads }) => String(threads),
-          "Nonzeros/s per core": ({ nonzeros, seconds, threads, estimated }) =>
-            rateText(nonzeros / seconds / threads, estimated),
-        },
-      ),
+      ...ratioTables("Speed per core", perCore, {
+        label: (entry) => `${variantText(entry)} ${workloadLabel(entry)}`,
+        reference: ({ nonzeros, seconds, threads, estimated }) =>
+          `${rateText(nonzeros / seconds / threads, estimated)} nonzeros/s on each of ${threads}`,
+        ratio: (pair) =>
+          ratioText(pair) +
+          (pair.entry.threads === pair.reference.threads ? "" : ` on ${pair.entry.threads}`),
+      }),
+      ...ceilingTables(setups),
       ...unmatched(setups),
     ],
   };

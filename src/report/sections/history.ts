@@ -7,7 +7,7 @@ import { formatCount, formatPercent, formatSeconds, plural } from "../../termina
 import { secondsTick } from "../charts/axis.js";
 import { SOLID, xyChart, type Guide } from "../charts/xy-chart.js";
 import { chartBlocks, noteIf, table, type Chart, type Section } from "../document.js";
-import { CHARTS_OF_A_KIND } from "../focus.js";
+
 import { evenlySpaced, ranked, varies } from "../grouping.js";
 import { COLOURS, INK } from "../theme.js";
 import { ESTIMATE_NOTE, HOLLOW_NOTE, marked } from "../wording.js";
@@ -16,6 +16,8 @@ import { ESTIMATE_NOTE, HOLLOW_NOTE, marked } from "../wording.js";
 const MOST_POINTS = 300;
 
 const COMMIT_TICKS = 4;
+
+const MOST_CHARTS = 12;
 
 type SeriesChange = Change & { readonly series: Series };
 
@@ -120,12 +122,10 @@ export function historySection(history: History | null): Section {
         history.series.some(({ estimated }) => estimated),
         ESTIMATE_NOTE,
       ),
-      ...chartBlocks(
-        drawable.slice(0, CHARTS_OF_A_KIND).map((series) => seriesChart(series, history)),
-      ),
+      ...chartBlocks(drawable.slice(0, MOST_CHARTS).map((series) => seriesChart(series, history))),
       ...noteIf(
-        drawable.length > CHARTS_OF_A_KIND,
-        `${CHARTS_OF_A_KIND} of ${drawable.length} cases are drawn, those with the largest changes first.`,
+        drawable.length > MOST_CHARTS,
+        `${MOST_CHARTS} of ${drawable.length} cases are drawn, those with the largest changes first.`,
       ),
       ...(changes.length === 0
         ? []

@@ -1,13 +1,10 @@
-import { plural } from "../../terminal/format.js";
-import { table, type Block, type Section } from "../document.js";
+import { MISSING, plural } from "../../terminal/format.js";
+import { wideTables, type Block, type Section } from "../document.js";
 import type { NamedResult } from "../entries.js";
 import { factsOf, type Place } from "../facts.js";
 import { distinct, groupBy } from "../grouping.js";
 
-/** More would not fit across a printed page. */
-const COLUMNS = 3;
-
-export interface FactColumn {
+interface FactColumn {
   readonly title: string;
   readonly facts: Record<string, string | null>;
 }
@@ -18,12 +15,11 @@ export function factTables(
   names: readonly string[],
   columns: readonly FactColumn[],
 ): Block[] {
-  const width = Math.ceil(columns.length / Math.ceil(columns.length / COLUMNS));
-  return groupBy(columns, (column) => Math.floor(columns.indexOf(column) / width)).map((part, at) =>
-    table(at === 0 ? caption : null, names, [
-      { title: "Property", cell: (name) => name },
-      ...part.map(({ title, facts }) => ({ title, cell: (name: string) => facts[name] ?? "–" })),
-    ]),
+  return wideTables(
+    caption,
+    names,
+    [{ title: "Property", cell: (name) => name }],
+    columns.map(({ title, facts }) => ({ title, cell: (name) => facts[name] ?? MISSING })),
   );
 }
 

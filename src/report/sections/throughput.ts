@@ -146,7 +146,8 @@ function fastestTable(setups: readonly Setup[]): Block[] {
 
 export function throughputSection(foci: readonly Focus[], order: readonly string[]): Section {
   const setups = foci.map(({ setup }) => setup);
-  const bars = foci.flatMap(methodCharts);
+  const most = Math.max(...foci.map(({ leader }) => leader.nonzeros / leader.seconds));
+  const bars = foci.flatMap((focus) => methodCharts(focus, most));
   const alone = setups.length === 1 && groupBy(setups[0].timed, (one) => one.workload).length === 1;
   const sweeps = SWEEPS.map((sweep) => ({
     sweep,
