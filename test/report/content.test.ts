@@ -192,7 +192,7 @@ describe("side by side", () => {
     expect(perCase).toMatchObject({ Case: "dwq p=2 h=8, 1 thread", laptop: "800 ms" });
     expect(perCase.server).toMatch(/^2\.00× \(1\.9\d–2\.0\d×\)$/);
     // 0.5 s on 2 threads against 0.125 s on 4: twice the speed for each core.
-    expect(perCore.laptop).toBe("125 k nonzeros/s on each of 2");
+    expect(perCore.laptop).toBe("125 k on 2");
     expect(perCore.server).toMatch(/^2\.00× \(1\.9\d–2\.0\d×\) on 4$/);
     expect(ceiling).toMatchObject({ laptop: "25%", server: "50%" });
     expect(rowsWith(report, "Property").filter((row) => row.server)).toEqual([

@@ -184,7 +184,7 @@ export function comparisonSection(setups: readonly Setup[], workload: string | n
   const notes = [
     "Each ratio sets one workload and method against itself, and above 1× is faster.",
     "Brackets and error bars are 95% intervals over rounds; they do not cover what changed on a machine between two runs.",
-    "Per core, each side counts on the most threads that had a core each.",
+    "Speed per core is nonzeros per second and thread, on the most threads that had a core each.",
     [...perCase, ...perCore].some(({ estimated }) => estimated) && ESTIMATE_NOTE,
   ];
   return {
@@ -205,7 +205,7 @@ export function comparisonSection(setups: readonly Setup[], workload: string | n
       ...ratioTables("Speed per core", perCore, {
         label: (entry) => `${variantText(entry)} ${workloadLabel(entry)}`,
         reference: ({ nonzeros, seconds, threads, estimated }) =>
-          `${rateText(nonzeros / seconds / threads, estimated)} nonzeros/s on each of ${threads}`,
+          `${rateText(nonzeros / seconds / threads, estimated)} on ${threads}`,
         ratio: (pair) =>
           ratioText(pair) +
           (pair.entry.threads === pair.reference.threads ? "" : ` on ${pair.entry.threads}`),
