@@ -11,6 +11,8 @@ const REWRITES: readonly (readonly [RegExp, string])[] = [
   [/√ ?([xyz]|[\d.]+|pi)/g, " sqrt($1)"],
   [/√/g, " sqrt"],
   [/\*\*/g, "^"],
+  // MATLAB's x.^2, and a number that ends in its point.
+  [/\.([*/^])/g, "$1"],
   [/&&?/g, " and "],
   [/\|\|/g, " or "],
   [/\b(?:math|np|numpy)\./g, ""],

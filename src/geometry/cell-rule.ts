@@ -151,14 +151,14 @@ export class CellRule {
       let holds = MIXED;
       if (resolved) {
         point[middle] = from + PROBE.points[0] * width;
-        holds = this.traceLine();
+        holds = this.traceLine(inner);
         found |= holds;
         if (!rule || (holds & HAS_INSIDE) === 0) continue;
       }
       const { points, weights } = holds === MIXED ? this.cutLines : this.wholeLines;
       for (let q = 0; q < points.length; q++) {
         point[middle] = from + width * points[q];
-        if (holds === MIXED) found |= this.traceLine();
+        if (holds === MIXED) found |= this.traceLine(inner);
         for (let end = 0; rule && end < this.segmentEnds; end += 2) {
           rule.addLine(
             (point[middle] - element[2 * middle]) * middleScale,
@@ -173,9 +173,29 @@ export class CellRule {
   }
 
   /** Finds the inside of the line through `point` along the inner axis. */
-  private traceLine(): number {
+  private traceLine(inner: number): number {
+    return this.cell.count === 1 ? this.traceOne(inner) : this.traceSeveral(inner);
+  }
+
+  private traceOne(inner: number): number {
+    const { cell, point, segments } = this;
+    const { code, bounds } = cell.active[0];
+    const crossing = code.crossing[inner](point, cell.box, bounds);
+    const startsInside = cell.contains(crossing & STARTS_NEGATIVE);
+    segments[0] = cell.box[2 * inner];
+    segments[1] = cell.box[2 * inner + 1];
+    if (crossing & CHANGES_SIGN && startsInside !== cell.contains(~crossing & STARTS_NEGATIVE)) {
+      segments[startsInside ? 1 : 0] = point[ROOT];
+      const hasLength = segments[1] - segments[0] > 0.5 * cell.roundOff[inner];
+      this.segmentEnds = hasLength ? 2 : 0;
+      return hasLength ? MIXED : HAS_OUTSIDE;
+    }
+    this.segmentEnds = startsInside ? 2 : 0;
+    return startsInside ? HAS_INSIDE : HAS_OUTSIDE;
+  }
+
+  private traceSeveral(inner: number): number {
     const { cell, point, roots, flips, segments } = this;
-    const inner = this.directions.axes[2];
     let negative = 0;
     let count = 0;
     for (let k = 0; k < cell.count; k++) {
