@@ -1,6 +1,7 @@
 import { createRequire } from "node:module";
 import type { MathNode } from "mathjs";
 import { InputError, messageOf } from "../errors.js";
+import { formatExpression } from "./format.js";
 import { normalizeSpelling } from "./spelling.js";
 import { translateCondition, translateValue, UnsupportedSyntax } from "./translate.js";
 import { checkExpression, tooDeep, type Expression } from "./tree.js";
@@ -17,17 +18,17 @@ export async function parseExpression(text: string, role: string): Promise<Expre
   if (typeof text !== "string" || text.trim() === "") {
     throw new InputError(`The ${role} must be an expression in x, y and z, such as "x^2+y-1".`);
   }
-  if (text.length > MAX_LENGTH) {
-    throw new InputError(
-      `The ${role} has ${text.length} characters, and the limit is ${MAX_LENGTH}. Shorten it.`,
-    );
-  }
+  checkLength(text, role);
   try {
     const plain = normalizeSpelling(text);
     checkCharacters(plain);
     if (PLAIN_NUMBER.test(plain) && Number.isFinite(Number(plain))) return Number(plain);
     const tree = (role === "geometry" ? translateCondition : translateValue)(parseSyntax(plain));
     checkExpression(tree, role);
+    // Results store the canonical spelling, which must be readable again.
+    const canonical = formatExpression(tree);
+    checkLength(canonical, `${role}, written out,`);
+    checkCharacters(canonical);
     return tree;
   } catch (error) {
     // The stack overflows on a chain of thousands of signs or powers.
@@ -36,6 +37,13 @@ export async function parseExpression(text: string, role: string): Promise<Expre
     const shown = text.length > 60 ? `${text.slice(0, 57)}...` : text;
     throw new InputError(`Cannot read the ${role} ${JSON.stringify(shown)}: ${error.message}.`);
   }
+}
+
+function checkLength(text: string, subject: string): void {
+  if (text.length <= MAX_LENGTH) return;
+  throw new InputError(
+    `The ${subject} has ${text.length} characters, and the limit is ${MAX_LENGTH}. Shorten it.`,
+  );
 }
 
 function checkCharacters(text: string): void {

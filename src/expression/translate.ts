@@ -73,7 +73,13 @@ export function translateCondition(node: MathNode): Expression {
   const { fn, args }: { fn: string; args: MathNode[] } = node as OperatorNode;
   if (COMPARISONS.includes(fn)) return compare(fn, args[0], args[1]);
   const parts = args.map(translateCondition);
-  return fn === "not" ? ["negate", parts[0]] : [fn === "and" ? "max" : "min", ...parts];
+  if (fn === "not") return ["negate", parts[0]];
+  const operation = fn === "and" ? "max" : "min";
+  // A long chain of conditions becomes one list, not one bracket for each.
+  const [first, second] = parts;
+  return typeof first === "object" && first[0] === operation
+    ? [...first, second]
+    : [operation, first, second];
 }
 
 function isCondition(node: MathNode): boolean {

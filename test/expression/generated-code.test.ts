@@ -119,7 +119,10 @@ test.each(SMOOTH)("%s has the gradient of its differences, within its bounds", a
       const at = sides.map(([, width, share], axis) => box[2 * axis] + share * width);
       const bounds = new Float64Array(BOUNDS_SIZE);
       code.bounds(box, bounds);
-      if (Number.isNaN(valueAt(at))) return void expect(bounds[DOUBTFUL]).toBe(1);
+      if (Number.isNaN(valueAt(at))) {
+        expect(bounds[DOUBTFUL]).toBe(1);
+        return;
+      }
       const point = new Float64Array(POINT_SIZE);
       point.set(at);
       code.gradient(point);

@@ -25,6 +25,7 @@ test.each([
   ["x-(y-z)", "x-(y-z)"],
   ["x^2+y^2 < 1", "x^2+y^2-1"],
   ["(x ≥ 0.2)", "0.2-x"],
+  ["x<0 and y<0 and z<0", "max(x,y,z)"],
   ["0 < x <= 1", "max(0-x,x-1)"],
   ["x<0 && y<0 || not (z<0)", "min(max(x,y),-z)"],
 ])("%s reads as %s", async (text, canonical) => {

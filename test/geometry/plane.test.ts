@@ -88,7 +88,8 @@ test("nested and sub-cell rules agree on Bernstein polynomials of degree 2p", as
   });
   let compared = 0;
   await fc.assert(
-    fc.asyncProperty(cases, async ({ normal: [a, b, c], offset, degree, elements, index }) => {
+    fc.asyncProperty(cases, async ({ normal, offset, degree, elements, index }) => {
+      const [a, b, c] = normal.map(Number);
       const geometry = `${a}x + ${b}y + ${c}z < ${offset}`;
       const { problem, domain, cut } = await classify({
         geometry,
