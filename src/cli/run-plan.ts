@@ -1,7 +1,7 @@
+import { isMethodFile } from "../assembly/methods.js";
 import { InputError } from "../errors.js";
 import { anonymousCommand } from "../harness/anonymous.js";
 import { expandGrids } from "../harness/grid.js";
-import { isMethodFile } from "../harness/method-file.js";
 import { type CaseRequest, type Plan, type PlanOptions, planCases } from "../harness/plan.js";
 import { planResume } from "../harness/resume.js";
 import { type Suite, loadSuite, overrideGrid } from "../harness/suite.js";

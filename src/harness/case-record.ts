@@ -85,7 +85,7 @@ export class CaseRecord {
   }
 
   /** A case that went wrong in one round keeps no time from any. */
-  fail(error: string): void {
-    this.entry = { ...unmeasured(this.planned), status: "failed", error };
+  fail(error: string, status: "failed" | "skipped" = "failed"): void {
+    this.entry = { ...unmeasured(this.planned), status, error };
   }
 }

@@ -1,4 +1,5 @@
 import { resolve } from "node:path";
+import { BASELINE, isMethodFile } from "../assembly/methods.js";
 import { product } from "../axes.js";
 import { InputError, RunError } from "../errors.js";
 import type { Problem } from "../geometry/problem.js";
@@ -8,11 +9,8 @@ import type { BaselineMode } from "../results/baseline-mode.js";
 import { type CaseIdentity, caseId, workloadKey, workloadLabel } from "../results/case-id.js";
 import type { Workload } from "../results/schema.js";
 import { formatBytes } from "../terminal/format.js";
-import { isMethodFile } from "./method-file.js";
 import type { CaseEstimate, CaseSpec, MethodFacts } from "./protocol.js";
 import { type ProcessOptions, RoundProcess } from "./round-process.js";
-
-const BASELINE = "element-loop";
 
 /** Multiply-adds per second on a modest core. Fixed, so that every machine plans the same cases. */
 const NOMINAL_RATE: Record<KernelName, number> = { js: 1e9, wasm: 3e9, native: 8e9 };
@@ -20,6 +18,9 @@ const NOMINAL_RATE: Record<KernelName, number> = { js: 1e9, wasm: 3e9, native: 8
 const SLOW_SECONDS = 0.5;
 const SAMPLED_SECONDS = 0.15;
 const FEWEST_SAMPLED_ELEMENTS = 64;
+/** What Node itself takes: for a round's process, and for each thread of its pool. */
+const PROCESS_BYTES = 64 * 2 ** 20;
+const THREAD_BYTES = 24 * 2 ** 20;
 const PLANNING_TIMEOUT_SECONDS = 60;
 
 export type CaseRequest = Pick<CaseSpec, "problem" | "method" | "threads"> & Partial<CaseSpec>;
@@ -117,11 +118,8 @@ export async function planCases(
     const identity = identityOf(spec, name);
     const id = caseId(identity);
     if (cases.has(id)) return;
-    const estimate = await helper.call(
-      "estimate",
-      { spec, memoryLimit },
-      Math.max(timeout, PLANNING_TIMEOUT_SECONDS),
-    );
+    const own = await helper.call("estimate", spec, Math.max(timeout, PLANNING_TIMEOUT_SECONDS));
+    const estimate = { ...own, bytes: own.bytes + PROCESS_BYTES + spec.threads * THREAD_BYTES };
     const seconds = estimate.multiplyAdds / NOMINAL_RATE[spec.kernel];
     const elementStride = spec.method === BASELINE ? strideFor(mode, seconds, spec.problem) : 1;
     const tooLarge = `needs about ${formatBytes(estimate.bytes)} of memory, and ${formatBytes(memoryLimit)} is usable`;

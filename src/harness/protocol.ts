@@ -62,7 +62,7 @@ export interface Measurement {
 /** What a round process does on request. */
 export interface RoundService {
   inspect(request: { method: string; kernel: KernelName }): Promise<MethodFacts>;
-  estimate(request: { spec: CaseSpec; memoryLimit: number }): Promise<CaseEstimate>;
+  estimate(spec: CaseSpec): Promise<CaseEstimate>;
   measure(request: MeasureRequest): Promise<Measurement>;
 }
 

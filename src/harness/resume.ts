@@ -1,3 +1,4 @@
+import { isMethodFile } from "../assembly/methods.js";
 import { InputError } from "../errors.js";
 import { type Problem, defineProblem } from "../geometry/problem.js";
 import { KERNELS } from "../kernel/names.js";
@@ -5,7 +6,7 @@ import { probeMachine } from "../machine/probe.js";
 import { SCHEDULES } from "../parallel/schedule.js";
 import type { Machine, ResultCase, ResultFile } from "../results/schema.js";
 import { plainText } from "../terminal/escape.js";
-import { isMethodFile, methodDigest } from "./method-file.js";
+import { methodDigest } from "./method-digest.js";
 import { type CaseRequest, type Plan, type PlanOptions, planCases } from "./plan.js";
 import { currentRuntime } from "./provenance.js";
 

@@ -1,13 +1,13 @@
 import { existsSync, readdirSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import type { z } from "zod";
+import { isMethodFile } from "../assembly/methods.js";
 import { InputError } from "../errors.js";
 import { readJsonFile } from "../files/json.js";
 import { PACKAGE_ROOT } from "../files/package.js";
 import { plainText } from "../terminal/escape.js";
 import { suggest } from "../terminal/suggest.js";
 import type { Grid } from "./grid.js";
-import { isMethodFile } from "./method-file.js";
 import { gridSchema, suiteSchema } from "./suite-schema.js";
 
 const BUILT_IN = join(PACKAGE_ROOT, "bench");

@@ -1,6 +1,7 @@
 import { rm } from "node:fs/promises";
 import { dirname } from "node:path";
-import { InputError, messageOf } from "../errors.js";
+import { isMethodFile } from "../assembly/methods.js";
+import { InputError, TooLargeError, messageOf } from "../errors.js";
 import { isStream } from "../files/atomic.js";
 import { probeMachine, usableMemoryBytes } from "../machine/probe.js";
 import { watchMachine } from "../machine/watch.js";
@@ -12,7 +13,6 @@ import { DEFAULT_ROUNDS } from "../statistics/summary.js";
 import { anonymousCommand, anonymousText } from "./anonymous.js";
 import { CaseRecord } from "./case-record.js";
 import { DEFAULT_SAMPLE_SECONDS, LIMITS } from "./limits.js";
-import { isMethodFile } from "./method-file.js";
 import { type Plan, type PlannedCase, requireFit } from "./plan.js";
 import { currentRuntime, measuredCommit } from "./provenance.js";
 import { ResultSaver } from "./result-saver.js";
@@ -128,7 +128,8 @@ export async function runSweep(plan: Plan, options: SweepOptions = {}): Promise<
     } catch (error) {
       if (signal?.aborted) return;
       if (error instanceof InputError) refusals.push(error);
-      record.fail(anonymousText(messageOf(error), methodFolders));
+      const status = error instanceof TooLargeError ? "skipped" : "failed";
+      record.fail(anonymousText(messageOf(error), methodFolders), status);
     }
   };
 

@@ -2,7 +2,7 @@ import type { AssemblyPlan } from "../assembly/classification.js";
 import type { AssemblyMemory } from "../assembly/formation.js";
 import { measureHeap, packPlanes, valuesStart } from "../assembly/memory-plan.js";
 import { meshIndexBytes } from "../assembly/plan/mesh-index.js";
-import { InputError, RunError } from "../errors.js";
+import { RunError, TooLargeError } from "../errors.js";
 import { bufferOf, createHeap } from "../kernel/heap.js";
 import { formatBytes } from "../terminal/format.js";
 import type { Extent } from "./ceiling-worker.js";
@@ -24,7 +24,7 @@ export interface Allocation {
 
 export function requireMemory(bytes: number, limit: number): void {
   if (bytes <= limit) return;
-  throw new InputError(
+  throw new TooLargeError(
     `The problem needs ${formatBytes(bytes)} of memory, but only ${formatBytes(limit)} is free. Use fewer elements or a lower degree.`,
   );
 }

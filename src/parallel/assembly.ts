@@ -72,6 +72,8 @@ export class Assembly {
   readonly pool: WorkerPool;
   readonly plan: AssemblyPlan;
   readonly matrix: RowMatrix;
+  /** Where the matrix's values lie. The first slab also holds inputs and scratch. */
+  readonly values: Allocation["values"];
   readonly counts: MeshCounts;
   readonly bytes: number;
   readonly bytesMoved: number;
@@ -94,6 +96,7 @@ export class Assembly {
     this.matrix = new RowMatrix({
       degree, elements, order, elementType, functionType, rowOffset, planeSlab, planeStart, slabs,
     });
+    this.values = prepared.allocation.values;
     this.counts = counts;
     this.bytes = prepared.allocation.bytes;
     this.bytesMoved = prepared.allocation.bytesMoved;

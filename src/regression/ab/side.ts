@@ -3,7 +3,7 @@ import { isAbsolute, join, relative, resolve } from "node:path";
 import { InputError } from "../../errors.js";
 import { isFolder } from "../../files/output-path.js";
 import { PACKAGE_ROOT } from "../../files/package.js";
-import { isMethodFile } from "../../harness/method-file.js";
+import { isMethodFile } from "../../assembly/methods.js";
 import type { CaseRequest } from "../../harness/plan.js";
 import { ROUND_ENTRY } from "../../harness/round-process.js";
 import type { KernelName } from "../../kernel/names.js";

@@ -1,0 +1,102 @@
+import { crc32 } from "node:zlib";
+import { BASELINE, isMethodFile } from "../assembly/methods.js";
+import { perPhase } from "../assembly/phases.js";
+import { RunError } from "../errors.js";
+import { Assembly } from "../parallel/assembly.js";
+import { collectGarbage } from "../parallel/garbage.js";
+import type { WorkerPool } from "../parallel/pool.js";
+import { median } from "../statistics/summary.js";
+import { verifyAssembly } from "../verification/verify.js";
+import { MemoryRise } from "./peak-memory.js";
+import type { CaseSpec, MeasureRequest, Measurement } from "./protocol.js";
+import { sample } from "./sampler.js";
+
+const CHECKSUM_VALUES = 2 ** 27;
+
+export interface StartedPool {
+  readonly pool: WorkerPool;
+  /** What its start took. */
+  readonly seconds: number;
+  /** The memory of the process with this pool, before any case. */
+  readonly idleBytes: number;
+  /** The `codeOf` each case that it has run. */
+  readonly warm: Set<string>;
+}
+
+/** Cases with the same key run nearly the same code: the built-in row methods share theirs. */
+function codeOf({ method, kernel, problem }: CaseSpec): string {
+  const former = method === BASELINE || isMethodFile(method) ? method : "rows";
+  return [former, kernel, problem.geometry, problem.density, problem.cut].join("\n");
+}
+
+function checksumOf({ values }: Assembly): string {
+  let sum = 0;
+  for (const { buffer, from, to } of values) {
+    for (let at = from; at < to; at += CHECKSUM_VALUES) {
+      sum = crc32(new Uint8Array(buffer, 8 * at, 8 * Math.min(CHECKSUM_VALUES, to - at)), sum);
+    }
+  }
+  return sum.toString(16);
+}
+
+/** So that what the warm-up left cannot pass for the work of a timed sample. */
+function spoil({ values }: Assembly): void {
+  for (const { buffer, from, to } of values) new Float64Array(buffer).fill(NaN, from, to);
+}
+
+async function verify(assembly: Assembly): Promise<void> {
+  const { verified, failure } = await verifyAssembly(assembly);
+  if (!verified) throw new RunError(`Verification failed. ${failure}`);
+}
+
+/** One round of one case. A failure ends the process, so nothing is released on that path. */
+export async function measureCase(
+  started: StartedPool,
+  request: MeasureRequest,
+): Promise<Measurement> {
+  const { spec, elementStride, memoryLimit } = request;
+  // An earlier case's matrix must go now: not during a sample, nor after this one's is allocated.
+  collectGarbage();
+  const rise = new MemoryRise();
+  const assembly = await Assembly.prepare(started.pool, spec.problem, {
+    ...spec,
+    elementStride,
+    memoryLimit,
+  });
+  const run = async (): Promise<Measurement["typical"] & { seconds: number }> => {
+    const timing = await assembly.run();
+    return { seconds: timing.seconds, timing, timeline: assembly.timeline() };
+  };
+  const code = codeOf(spec);
+  const runs = await sample(run, {
+    budgetSeconds: request.sampleSeconds,
+    cold: !started.warm.has(code),
+    beforeSamples: () => spoil(assembly),
+  });
+  started.warm.add(code);
+
+  // Bits that an earlier round verified need no second look.
+  const checksum = checksumOf(assembly);
+  const known = checksum === request.verifiedChecksum;
+  const before = performance.now();
+  if (!known) await verify(assembly);
+  const verifySeconds = (performance.now() - before) / 1000;
+  // The allocator may hand this case pages that an earlier one left resident.
+  const peakMemoryBytes = started.idleBytes + Math.max(rise.bytes(), assembly.bytes);
+
+  const { matrix, bytesMoved, limitedElements } = assembly;
+  const untimed = { start: started.seconds, ...assembly.untimed, verify: verifySeconds };
+  const measurement = {
+    samples: runs.map(({ seconds }) => seconds),
+    phases: perPhase((phase) => median(runs.map(({ timing }) => timing.phases[phase]))),
+    typical: runs.toSorted((a, b) => a.seconds - b.seconds)[(runs.length - 1) >> 1],
+    checksum,
+    peakMemoryBytes,
+    facts: known
+      ? null
+      : { rows: matrix.size, nonzeros: matrix.nonzeros, bytesMoved, limitedElements, untimed },
+    ceilings: request.ceilings ? await assembly.measureCeilings() : null,
+  };
+  await assembly.release();
+  return measurement;
+}

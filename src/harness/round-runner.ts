@@ -1,0 +1,52 @@
+import { loadMethod } from "../assembly/methods.js";
+import { requireKernel } from "../kernel/load.js";
+import type { KernelName } from "../kernel/names.js";
+import { estimateAssembly } from "../parallel/memory-estimate.js";
+import { WorkerPool } from "../parallel/pool.js";
+import { type StartedPool, measureCase } from "./measure.js";
+import { methodDigest } from "./method-digest.js";
+import { MemoryRise } from "./peak-memory.js";
+import type {
+  CaseEstimate,
+  CaseSpec,
+  MeasureRequest,
+  Measurement,
+  MethodFacts,
+  RoundService,
+} from "./protocol.js";
+
+/** The work of a round's process. It keeps one pool for as long as the thread count stays. */
+export class RoundRunner implements RoundService {
+  private readonly idleBytes = process.memoryUsage.rss();
+  private started: StartedPool | null = null;
+
+  async inspect({ method, kernel }: { method: string; kernel: KernelName }): Promise<MethodFacts> {
+    requireKernel(kernel);
+    const { name, serial, file } = await loadMethod(method);
+    return { name, serial, digest: file === null ? null : methodDigest(file) };
+  }
+
+  async estimate({ problem, method, threads }: CaseSpec): Promise<CaseEstimate> {
+    return estimateAssembly(problem, await loadMethod(method), threads);
+  }
+
+  async measure(request: MeasureRequest): Promise<Measurement> {
+    return measureCase(await this.poolOf(request.spec.threads), request);
+  }
+
+  private async poolOf(threads: number): Promise<StartedPool> {
+    if (this.started?.pool.threads === threads) return this.started;
+    await this.started?.pool.close();
+    // The first pool also pays for the start of the process.
+    const before = this.started ? process.uptime() : 0;
+    const rise = new MemoryRise();
+    const pool = await WorkerPool.start(threads);
+    const idleBytes = this.idleBytes + rise.bytes();
+    return (this.started = {
+      pool,
+      seconds: process.uptime() - before,
+      idleBytes,
+      warm: new Set(),
+    });
+  }
+}
