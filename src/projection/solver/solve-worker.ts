@@ -1,0 +1,67 @@
+import { SplineSpace } from "../../assembly/plan/space.js";
+import type { Problem } from "../../geometry/problem.js";
+import type { KernelName } from "../../kernel/names.js";
+import type { Team } from "../../parallel/team.js";
+import { Schwarz, type SchwarzMemory } from "../schwarz/schwarz.js";
+import { Gmres, type Outcome } from "./gmres.js";
+import { ExtendedSystem, type SystemMemory } from "./system.js";
+import { TeamVectors, type VectorMemory } from "./vectors.js";
+
+const TOLERANCE = 1e-14;
+/** A residual within this many times its own rounding error is as small as it can get. */
+const ROUND_OFF_FACTOR = 2;
+/** Round-off excuses no larger residual than this. */
+const LOOSEST_TOLERANCE = 1e-6;
+
+export interface SolverInput {
+  readonly problem: Problem;
+  readonly kernel: KernelName;
+  readonly system: SystemMemory;
+  readonly schwarz: SchwarzMemory;
+  readonly vectors: VectorMemory;
+  readonly maxIterations: number;
+}
+
+export interface SolveInput extends SolverInput {
+  /** Per function. */
+  readonly load: Float64Array;
+  /** Per unknown. */
+  readonly solution: Float64Array;
+}
+
+export interface Solver {
+  readonly system: ExtendedSystem;
+  readonly schwarz: Schwarz;
+  readonly vectors: TeamVectors;
+  readonly gmres: Gmres;
+}
+
+export function openSolver(input: SolverInput, team: Team): Solver {
+  const system = new ExtendedSystem(new SplineSpace(input.problem), input.system, team);
+  const schwarz = new Schwarz(system, input.schwarz, input.kernel, team);
+  const vectors = new TeamVectors(input.vectors, team);
+  const gmres = new Gmres(vectors, system.multiply.bind(system), schwarz.apply.bind(schwarz));
+  return { system, schwarz, vectors, gmres };
+}
+
+/** A fixed sequence in [−1, 1) that is smooth nowhere. */
+export function scatter(index: number): number {
+  return ((((Math.sin(index + 1) * 43758.5453) % 1) + 1) % 1) * 2 - 1;
+}
+
+/** Runs on every worker. */
+export function solve(input: SolveInput, team: Team): Outcome {
+  const { load, solution, maxIterations: limit } = input;
+  const { system, vectors, gmres } = openSolver(input, team);
+  const [right, noise] = vectors.take(2);
+  system.restrict(load, right);
+  const loosest = LOOSEST_TOLERANCE * gmres.norm(right);
+  // The norm of a rounding error of ordinary size in each row of M·E·x.
+  const roundOff = (): number => {
+    const sizes = system.magnitudes(solution);
+    vectors.fill(sizes, (fn) => Number.EPSILON * sizes[fn] * scatter(fn));
+    system.restrict(sizes, noise);
+    return Math.min(ROUND_OFF_FACTOR * gmres.norm(noise), loosest);
+  };
+  return gmres.solve(right, solution, { tolerance: TOLERANCE, limit, roundOff });
+}
