@@ -1,4 +1,5 @@
 import { abCommand } from "./ab.js";
+import { assembleCommand } from "./assemble.js";
 import { buildNativeCommand } from "./build-native.js";
 import type { Command } from "./command.js";
 import { compareCommand } from "./compare.js";
@@ -14,6 +15,7 @@ import { slurmCommand } from "./slurm.js";
 /** In the order of `--help`. */
 export const COMMANDS: readonly Command[] = [
   runCommand,
+  assembleCommand,
   // One line per command.
   scaleCommand,
   doctorCommand,

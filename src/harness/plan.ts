@@ -51,7 +51,7 @@ export interface PlanOptions extends ProcessOptions {
   readonly timeoutSeconds?: number;
 }
 
-function workloadOf(problem: Problem): Workload {
+export function workloadOf(problem: Problem): Workload {
   const { geometry, density, cut, cutOrder } = problem;
   const breakpoints = problem.graded ? problem.breakpoints.map((points) => [...points]) : null;
   return { geometry, density, box: [...problem.box], breakpoints, cut, cutOrder };

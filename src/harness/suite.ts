@@ -34,7 +34,16 @@ export async function loadSuite(nameOrPath: string, allowMethodFiles = false): P
   if (!/[./\\]/.test(path) && !existsSync(path)) {
     throw new InputError(`There is no suite "${path}".${suggest(path, names)}`);
   }
-  const json = await readJsonFile(path);
+  return parseSuite(await readJsonFile(path), nameOrPath, path, allowMethodFiles);
+}
+
+/** Checks a suite's JSON. Its method files are relative to `path`; `nameOrPath` is for messages. */
+export function parseSuite(
+  json: unknown,
+  nameOrPath: string,
+  path: string,
+  allowMethodFiles: boolean,
+): Suite {
   const parsed = suiteSchema.safeParse(json, { reportInput: true });
   if (!parsed.success) throw new InputError(`${nameOrPath}: ${explain(parsed.error.issues)}`);
 

@@ -28,8 +28,8 @@ const ORDER = [
   "cluster",
   "report",
   "paper",
-  "cli",
   "library",
+  "cli",
   "index",
 ];
 

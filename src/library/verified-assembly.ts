@@ -1,0 +1,63 @@
+// One verified matrix, for `cutbench assemble` and for the library.
+import { loadMethod } from "../assembly/methods.js";
+import { RunError } from "../errors.js";
+import type { Problem } from "../geometry/problem.js";
+import { requireKernel } from "../kernel/load.js";
+import type { KernelName } from "../kernel/names.js";
+import { usableMemoryBytes } from "../machine/probe.js";
+import type { RowMatrix } from "../matrix/row-matrix.js";
+import { requireMemory } from "../parallel/allocate.js";
+import { Assembly, type AssemblyOptions } from "../parallel/assembly.js";
+import { estimateAssembly } from "../parallel/memory-estimate.js";
+import type { WorkerPool } from "../parallel/pool.js";
+import { verifyAssembly } from "../verification/verify.js";
+import type { Task } from "./task.js";
+
+/** The fractions of a call at which forming and verifying begin. */
+const [FORMING, VERIFYING] = [0.1, 0.7];
+
+export interface VerifiedAssembly {
+  readonly matrix: RowMatrix;
+  readonly seconds: number;
+  readonly bytes: number;
+  readonly limitedElements: number;
+}
+
+/**
+ * Refuses what cannot work, before a pool starts. A distributed matrix has `count` blocks, and this
+ * machine holds `neighbours` of them.
+ */
+export async function checkAssembly(
+  problem: Problem,
+  { method, kernel, threads }: { method: string; kernel: KernelName; threads: number },
+  { count, neighbours } = { count: 1, neighbours: 1 },
+): Promise<void> {
+  requireKernel(kernel);
+  const { bytes } = estimateAssembly(problem, await loadMethod(method), threads);
+  requireMemory((bytes * neighbours) / count, usableMemoryBytes());
+}
+
+/** Forms the matrix once. A wrong one is a RunError. The workers keep no hold on its memory. */
+export async function assembleVerified(
+  pool: WorkerPool,
+  problem: Problem,
+  options: AssemblyOptions,
+  { signal, report }: Task,
+): Promise<VerifiedAssembly> {
+  report(0, "preparing");
+  const settings = { memoryLimit: usableMemoryBytes(), ...options, signal };
+  const assembly = await Assembly.prepare(pool, problem, settings);
+  try {
+    const onProgress = (done: number): void =>
+      report(FORMING + done * (VERIFYING - FORMING), "assembling");
+    onProgress(0);
+    const { seconds } = await assembly.run(signal, onProgress);
+    report(VERIFYING, "verifying");
+    const { verified, failure } = await verifyAssembly(assembly, signal);
+    if (!verified) throw new RunError(`The matrix failed verification. ${failure}`);
+    const { matrix, bytes, limitedElements } = assembly;
+    return { matrix, seconds, bytes, limitedElements };
+  } finally {
+    await assembly.release();
+  }
+}
