@@ -1,6 +1,7 @@
 import { REPEAT_WORD, addProduct, bytes, dot, word } from "./job";
 
-// Up to nine vectors of one output row. VECTORS is a constant once inlined, and the last vector
+// Up to seven vectors of one output row: V8 loads all inputs before it multiplies, so more would
+// spill. VECTORS is a constant once inlined, and the last vector
 // starts `last` bytes in, as in multiply.ts.
 // prettier-ignore
 function chunk(
@@ -8,7 +9,7 @@ function chunk(
   table: u32, tableRow: u32, input: u32, inputRow: u32, started: bool, start: u32, out: u32,
 ): void {
   const zero = f64x2.splat(0);
-  let s0 = zero, s1 = zero, s2 = zero, s3 = zero, s4 = zero, s5 = zero, s6 = zero, s7 = zero, s8 = zero;
+  let s0 = zero, s1 = zero, s2 = zero, s3 = zero, s4 = zero, s5 = zero, s6 = zero;
   if (started) {
     if (VECTORS > 1) s0 = v128.load(start, 0);
     if (VECTORS > 2) s1 = v128.load(start, 16);
@@ -16,9 +17,7 @@ function chunk(
     if (VECTORS > 4) s3 = v128.load(start, 48);
     if (VECTORS > 5) s4 = v128.load(start, 64);
     if (VECTORS > 6) s5 = v128.load(start, 80);
-    if (VECTORS > 7) s6 = v128.load(start, 96);
-    if (VECTORS > 8) s7 = v128.load(start, 112);
-    s8 = v128.load(start + last);
+    s6 = v128.load(start + last);
   }
   for (; k > 0; k--, table += tableRow, input += inputRow) {
     const f = v128.load64_splat(table);
@@ -28,9 +27,7 @@ function chunk(
     if (VECTORS > 4) s3 = addProduct(s3, f, v128.load(input, 48));
     if (VECTORS > 5) s4 = addProduct(s4, f, v128.load(input, 64));
     if (VECTORS > 6) s5 = addProduct(s5, f, v128.load(input, 80));
-    if (VECTORS > 7) s6 = addProduct(s6, f, v128.load(input, 96));
-    if (VECTORS > 8) s7 = addProduct(s7, f, v128.load(input, 112));
-    s8 = addProduct(s8, f, v128.load(input + last));
+    s6 = addProduct(s6, f, v128.load(input + last));
   }
   if (VECTORS > 1) v128.store(out, s0, 0);
   if (VECTORS > 2) v128.store(out, s1, 16);
@@ -38,13 +35,11 @@ function chunk(
   if (VECTORS > 4) v128.store(out, s3, 48);
   if (VECTORS > 5) v128.store(out, s4, 64);
   if (VECTORS > 6) v128.store(out, s5, 80);
-  if (VECTORS > 7) v128.store(out, s6, 96);
-  if (VECTORS > 8) v128.store(out, s7, 112);
-  v128.store(out + last, s8);
+  v128.store(out + last, s6);
 }
 
 // Each row is written front to back, so that matrix values stream to memory: `whole` bytes in
-// chunks of eight vectors, then a tail of TAIL vectors, or of one value if TAIL is 0.
+// chunks of six vectors, then a tail of TAIL vectors, or of one value if TAIL is 0.
 // prettier-ignore
 function rows(TAIL: i32, job: u32, whole: u32, last: u32): void {
   const tableRow = bytes(job, 5), inputRow = bytes(job, 7), started = word(job, 10) >= 0;
@@ -55,8 +50,8 @@ function rows(TAIL: i32, job: u32, whole: u32, last: u32): void {
     for (let band = bytes(job, 3); band < bandsEnd; band += 8) {
       const first = load<i32>(band), k = load<i32>(band, 4) - first;
       const table = column + first * tableRow, input = inputFirst + first * inputRow;
-      for (let x: u32 = 0; x < whole; x += 128) {
-        inline.always(chunk(8, 112, k, table, tableRow, input + x, inputRow, started, start + x, out + x));
+      for (let x: u32 = 0; x < whole; x += 96) {
+        inline.always(chunk(6, 80, k, table, tableRow, input + x, inputRow, started, start + x, out + x));
       }
       if (TAIL > 0) {
         inline.always(chunk(TAIL, last, k, table, tableRow, input + whole, inputRow, started, start + whole, out + whole));
@@ -72,7 +67,7 @@ function rows(TAIL: i32, job: u32, whole: u32, last: u32): void {
 
 export function contract(job: u32): void {
   const n = word(job, 2);
-  const tail = ((n - 2) & 15) + 2;
+  const tail = ((n - 2) % 12) + 2;
   const whole = ((n - tail) as u32) << 3;
   const last = ((tail - 2) as u32) << 3;
   if (n === 1) inline.always(rows(0, job, 0, 0));
@@ -82,7 +77,5 @@ export function contract(job: u32): void {
   else if (tail <= 8) inline.always(rows(4, job, whole, last));
   else if (tail <= 10) inline.always(rows(5, job, whole, last));
   else if (tail <= 12) inline.always(rows(6, job, whole, last));
-  else if (tail <= 14) inline.always(rows(7, job, whole, last));
-  else if (tail <= 16) inline.always(rows(8, job, whole, last));
-  else inline.always(rows(9, job, whole, last));
+  else inline.always(rows(7, job, whole, last));
 }

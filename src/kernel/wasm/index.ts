@@ -19,7 +19,9 @@ export function run(jobs: i32, count: i32): void {
 // Twelve chains hide the latency of a multiply and an add on two pipes each.
 // prettier-ignore
 export function spin(steps: i32): f64 {
-  const scale = f64x2.splat(0.5 + 1.0 / ((steps + 4) as f64));
+  // V8 would recompute a value that does not come from memory in every step.
+  store<f64>(0, 0.5);
+  const scale = v128.load64_splat(0);
   let a = f64x2.splat(0.1), b = f64x2.splat(0.2), c = f64x2.splat(0.3), d = f64x2.splat(0.4);
   let e = f64x2.splat(0.5), f = f64x2.splat(0.6), g = f64x2.splat(0.7), h = f64x2.splat(0.8);
   let i = f64x2.splat(0.9), j = f64x2.splat(1.1), k = f64x2.splat(1.2), l = f64x2.splat(1.3);

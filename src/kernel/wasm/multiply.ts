@@ -1,6 +1,6 @@
 import { ACCUMULATE_WORD, REPEAT_WORD, addProduct, bytes, dot, word } from "./job";
 
-// Two rows of up to five vectors: ten sums, two factors, an input and a product fill 14 of the 15
+// Two rows of up to four vectors: eight sums, two factors, four inputs and a product fill the 15
 // registers that V8 allocates on x64. ROWS and VECTORS are constants once inlined. The last vector
 // starts `last` bytes in; for an odd width it overlaps its neighbour, and both store the same value.
 // prettier-ignore
@@ -9,15 +9,14 @@ function tile(
   a: u32, aRow: u32, aColumn: u32, b: u32, bRow: u32, c: u32, cRow: u32, accumulate: bool,
 ): void {
   const zero = f64x2.splat(0);
-  let s0 = zero, s1 = zero, s2 = zero, s3 = zero, s4 = zero;
-  let t0 = zero, t1 = zero, t2 = zero, t3 = zero, t4 = zero;
+  let s0 = zero, s1 = zero, s2 = zero, s3 = zero;
+  let t0 = zero, t1 = zero, t2 = zero, t3 = zero;
   const d = c + cRow;
   if (accumulate) {
     if (VECTORS > 1) { s0 = v128.load(c, 0); if (ROWS > 1) t0 = v128.load(d, 0); }
     if (VECTORS > 2) { s1 = v128.load(c, 16); if (ROWS > 1) t1 = v128.load(d, 16); }
     if (VECTORS > 3) { s2 = v128.load(c, 32); if (ROWS > 1) t2 = v128.load(d, 32); }
-    if (VECTORS > 4) { s3 = v128.load(c, 48); if (ROWS > 1) t3 = v128.load(d, 48); }
-    s4 = v128.load(c + last); if (ROWS > 1) t4 = v128.load(d + last);
+    s3 = v128.load(c + last); if (ROWS > 1) t3 = v128.load(d + last);
   }
   do {
     const f = v128.load64_splat(a);
@@ -26,16 +25,14 @@ function tile(
     if (VECTORS > 1) { x = v128.load(b, 0); s0 = addProduct(s0, f, x); if (ROWS > 1) t0 = addProduct(t0, g, x); }
     if (VECTORS > 2) { x = v128.load(b, 16); s1 = addProduct(s1, f, x); if (ROWS > 1) t1 = addProduct(t1, g, x); }
     if (VECTORS > 3) { x = v128.load(b, 32); s2 = addProduct(s2, f, x); if (ROWS > 1) t2 = addProduct(t2, g, x); }
-    if (VECTORS > 4) { x = v128.load(b, 48); s3 = addProduct(s3, f, x); if (ROWS > 1) t3 = addProduct(t3, g, x); }
-    x = v128.load(b + last); s4 = addProduct(s4, f, x); if (ROWS > 1) t4 = addProduct(t4, g, x);
+    x = v128.load(b + last); s3 = addProduct(s3, f, x); if (ROWS > 1) t3 = addProduct(t3, g, x);
     a += aColumn;
     b += bRow;
   } while (--k);
   if (VECTORS > 1) { v128.store(c, s0, 0); if (ROWS > 1) v128.store(d, t0, 0); }
   if (VECTORS > 2) { v128.store(c, s1, 16); if (ROWS > 1) v128.store(d, t1, 16); }
   if (VECTORS > 3) { v128.store(c, s2, 32); if (ROWS > 1) v128.store(d, t2, 32); }
-  if (VECTORS > 4) { v128.store(c, s3, 48); if (ROWS > 1) v128.store(d, t3, 48); }
-  v128.store(c + last, s4); if (ROWS > 1) v128.store(d + last, t4);
+  v128.store(c + last, s3); if (ROWS > 1) v128.store(d + last, t3);
 }
 
 /** All rows and repeats of the columns that start `column` bytes in. */
@@ -70,14 +67,18 @@ function multiplyColumn(job: u32): void {
 }
 
 export function multiply(job: u32): void {
-  let n = word(job, 2);
   let column: u32 = 0;
-  for (; n > 10; n -= 8, column += 64) inline.always(strip(4, job, column, 48));
-  const last = ((n - 2) as u32) << 3;
-  if (n > 8) inline.always(strip(5, job, column, last));
-  else if (n > 6) inline.always(strip(4, job, column, last));
-  else if (n > 4) inline.always(strip(3, job, column, last));
-  else if (n > 2) inline.always(strip(2, job, column, last));
-  else if (n > 1) inline.always(strip(1, job, column, 0));
-  else multiplyColumn(job);
+  for (let left = word(job, 2); left > 0; ) {
+    // No strip of a single column is left over, since it has no neighbour to overlap.
+    const n = left === 9 ? 6 : min(left, 8);
+    const last = ((n - 2) as u32) << 3;
+    if (n === 8) inline.always(strip(4, job, column, 48));
+    else if (n === 7) inline.always(strip(4, job, column, 40));
+    else if (n > 4) inline.always(strip(3, job, column, last));
+    else if (n > 2) inline.always(strip(2, job, column, last));
+    else if (n > 1) inline.always(strip(1, job, column, 0));
+    else multiplyColumn(job);
+    left -= n;
+    column += n << 3;
+  }
 }
