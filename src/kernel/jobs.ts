@@ -23,6 +23,6 @@ export const LEAST_GAP = 2 ** -54;
 export interface Backend {
   /** Runs `count` jobs in order, starting at the address `jobs`. */
   run(jobs: number, count: number): void;
-  /** Runs independent multiply-adds on registers for `steps` steps; returns how many. */
+  /** Runs independent multiply-adds on registers, and returns how many. It may write address 0. */
   spin(steps: number): number;
 }

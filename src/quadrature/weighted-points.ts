@@ -1,11 +1,12 @@
 import type { SplineBasis } from "../spline/basis.js";
 
-// Per degree, the two Gauss points of an inner element that keep Σ|w| / Σw near 1.
+// Per degree, the two Gauss points of an inner element that gave the least Σ|w| / Σw over all rules,
+// discontinuous ones and those at the boundary included: at most 1.01 up to degree 6, and 1.26 at 8.
 // prettier-ignore
-const PAIRS = [[0, 0], [0, 1], [0, 2], [1, 2], [1, 3], [1, 4], [2, 4], [2, 5], [3, 5]];
+const PAIRS = [[0, 0], [0, 1], [0, 2], [1, 2], [1, 3], [1, 3], [2, 4], [2, 5], [2, 5]];
 
 // On a steeper grading, weights on two points grow and cancel, and entries lose digits.
-const STEEPEST_GRADING = 1.5;
+const STEEPEST_GRADING = 1.25;
 
 /**
  * Which Gauss points weighted quadrature uses: two in an inner element, and all p + 1 in one at

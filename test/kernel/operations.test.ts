@@ -1,0 +1,162 @@
+import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import fc from "fast-check";
+import { afterAll, describe, expect, test } from "vitest";
+import { Arena, createHeap } from "../../dist/src/kernel/heap.js";
+import { Kernel } from "../../dist/src/kernel/kernel.js";
+import { loadAddon, loadBackend } from "../../dist/src/kernel/load.js";
+import { buildNativeKernel } from "../../dist/src/kernel/native-build.js";
+import { seededRandom } from "../../dist/src/statistics/random.js";
+import { nativeKernel } from "../support/native.ts";
+import { findProgram, testWith } from "../support/tools.ts";
+
+const [A, B, C, D, END] = [2000, 5000, 13000, 21000, 26000];
+const folder = mkdtempSync(join(tmpdir(), "cutbench-kernel-"));
+afterAll(() => rmSync(folder, { recursive: true }));
+
+const size = (max) => fc.integer({ min: 1, max });
+
+/** Each operation queues a job, and writes what it should give into `v` by its definition. */
+const OPERATIONS = {
+  multiply: [
+    fc.record({ m: size(9), n: size(70), k: size(6), turns: size(3), add: fc.boolean() }),
+    (kernel, v, { m, n, k, turns, add }) => {
+      kernel.multiply(m, n, k, A, 1, 11, B, 73, C, 75, add);
+      kernel.repeat(turns, 100, 7, 800);
+      for (let t = 0; t < turns; t++) {
+        for (let i = 0; i < m; i++) {
+          for (let x = 0; x < n; x++) {
+            const out = C + 800 * t + 75 * i + x;
+            if (!add) v[out] = 0;
+            for (let q = 0; q < k; q++)
+              v[out] += v[A + 100 * t + i + 11 * q] * v[B + 7 * t + 73 * q + x];
+          }
+        }
+      }
+    },
+  ],
+  contract: [
+    fc.record({
+      bands: fc.array(fc.tuple(fc.nat(5), fc.nat(4)), { minLength: 1, maxLength: 7 }),
+      n: size(300),
+      turns: size(2),
+      started: fc.boolean(),
+    }),
+    (kernel, v, { bands, n, turns, started }) => {
+      bands.forEach(([first, count], j) => kernel.words.set([first, first + count], 2 * (END + j)));
+      kernel.contract(bands.length, n, END, A, 9, B, 301, C, 303, started ? D : -1, 305, 0);
+      kernel.repeat(turns, 0, 5, 2500);
+      for (let t = 0; t < turns; t++) {
+        bands.forEach(([first, count], j) => {
+          for (let x = 0; x < n; x++) {
+            const out = C + 2500 * t + 303 * j + x;
+            v[out] = started ? v[D + 305 * j + x] : 0;
+            for (let q = first; q < first + count; q++)
+              v[out] += v[A + 9 * q + j] * v[B + 5 * t + 301 * q + x];
+          }
+        });
+      }
+    },
+  ],
+  copy: [
+    fc.record({
+      m: fc.nat(9),
+      n: size(20),
+      from: fc.constantFrom([23, 1], [1, 23]),
+      to: fc.constantFrom([21, 1], [1, 21], [-21, -1], [-1, 21]),
+      add: fc.boolean(),
+    }),
+    (kernel, v, { m, n, from, to, add }) => {
+      kernel.copy(m, n, B, from[0], from[1], C + 500, to[0], to[1], add);
+      kernel.repeat(2, 0, 3, 1000);
+      for (let t = 0; t < 2; t++) {
+        for (let i = 0; i < m; i++) {
+          for (let j = 0; j < n; j++) {
+            const out = C + 500 + 1000 * t + i * to[0] + j * to[1];
+            v[out] = (add ? v[out] : 0) + v[B + 3 * t + i * from[0] + j * from[1]];
+          }
+        }
+      }
+    },
+  ],
+  zero: [
+    fc.nat(40),
+    (kernel, v, n) => {
+      kernel.zero(C + 1, n);
+      v.fill(0, C + 1, C + 1 + n);
+    },
+  ],
+  lineMoments: [
+    fc.record({ groups: size(3), degree: size(16), points: size(9) }),
+    (kernel, v, { groups, degree, points }) => {
+      kernel.lineMoments(8 * groups, degree, points, D, A, A + 100, B, C, 40);
+      for (let k = 0; k <= degree; k++) {
+        for (let line = 0; line < 8 * groups; line++) {
+          v[C + 40 * k + line] = 0;
+          for (let q = 0; q < points; q++) {
+            const t = v[A + line] + v[D + 2 * q] * v[A + 100 + line];
+            v[C + 40 * k + line] +=
+              v[D + 2 * q + 1] * v[B + 40 * q + line] * t ** k * (1 - t) ** (degree - k);
+          }
+        }
+      }
+    },
+  ],
+};
+
+function checkOperation(load, name) {
+  const heap = createHeap(END + 100);
+  const kernel = new Kernel(load(heap), heap, new Arena());
+  const random = seededRandom(1);
+  const start = Float64Array.from({ length: END }, () => 0.5 * random());
+  const [shapes, apply] = OPERATIONS[name];
+  const property = fc.property(shapes, (shape) => {
+    const expected = start.slice();
+    kernel.values.set(start.subarray(A), A);
+    apply(kernel, expected, shape);
+    kernel.flush();
+    // The whole heap is compared, so a write past the output shows too.
+    for (let at = A; at < END; at++) {
+      if (!(Math.abs(kernel.values[at] - expected[at]) <= 2e-14 * expected[at])) {
+        expect(kernel.values[at], `address ${at}`).toBe(expected[at]);
+      }
+    }
+  });
+  fc.assert(property, { seed: 7, numRuns: 200 });
+}
+
+describe.each(["wasm", "js", "native"])("the %s kernel", (name) => {
+  const check = name === "native" ? testWith(nativeKernel) : test;
+  for (const operation of Object.keys(OPERATIONS)) {
+    check(`${operation} follows its definition`, () => {
+      checkOperation((heap) => loadBackend(name, heap), operation);
+    });
+  }
+
+  check("a point that rounds to the end of its element has finite moments", () => {
+    const heap = createHeap(END);
+    const kernel = new Kernel(loadBackend(name, heap), heap, new Arena());
+    kernel.values.fill(1, A, A + 8).set([0, 1], D);
+    kernel.lineMoments(8, 16, 1, D, A, A, A, C, 8);
+    kernel.flush();
+    expect(kernel.values[C + 8 * 16]).toBeCloseTo(1, 14);
+    expect(kernel.values[C + 8 * 15]).toBeLessThan(1e-16);
+  });
+});
+
+const x64Linux = process.arch === "x64" && process.platform === "linux";
+
+// Other users' processors take other branches of vector.h than this one does.
+describe.runIf(x64Linux)("the native kernel for narrower vectors", () => {
+  const hasAvx = x64Linux && / avx /.test(readFileSync("/proc/cpuinfo", "utf8"));
+  for (const flag of hasAvx ? ["-mno-avx", "-mno-avx512f"] : []) {
+    testWith(findProgram("cc"))(`follows the definitions with ${flag}`, () => {
+      const path = join(folder, `${flag}.node`);
+      buildNativeKernel(path, [flag, "-Wall", "-Werror"]);
+      for (const operation of Object.keys(OPERATIONS)) {
+        checkOperation((heap) => loadAddon(path, heap), operation);
+      }
+    });
+  }
+});

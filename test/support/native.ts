@@ -1,0 +1,7 @@
+import { existsSync } from "node:fs";
+import { nativeAddonPath } from "../../dist/src/kernel/native-build.js";
+
+export const nativeKernel = {
+  name: "the native kernel (npx cutbench build-native)",
+  found: existsSync(nativeAddonPath()),
+};
