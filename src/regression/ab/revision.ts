@@ -67,14 +67,16 @@ export class BuildFolder {
     return tree;
   }
 
-  /** Runs those of the `scripts` that the checked-out revision has. */
-  async build(revision: Revision, tree: string, scripts: readonly string[]): Promise<void> {
+  /** Builds a checked-out revision by its own script, and on request cutbench's native kernel. */
+  async build(revision: Revision, tree: string, native: boolean): Promise<void> {
     if (!existsSync(join(tree, "package.json"))) return;
-    const npm = (...words: string[]): Promise<string> =>
-      runTool("npm", words, { cwd: tree, signal: this.signal });
+    const options = { cwd: tree, signal: this.signal };
+    const npm = (...words: string[]): Promise<string> => runTool("npm", words, options);
     try {
       if (!existsSync(join(tree, "node_modules"))) await install(revision.repository, tree, npm);
-      for (const script of scripts) await npm("run", "--silent", "--if-present", script);
+      await npm("run", "--silent", "--if-present", "build");
+      if (native)
+        await runTool(process.execPath, ["dist/src/cli/main.js", "build-native"], options);
     } catch (error) {
       throw error instanceof RunError ? new BuildError(revision, error.message) : error;
     }

@@ -83,7 +83,7 @@ export async function buildSide(
   }
   if (revision) {
     const native = ownBuild && wanted.some(({ kernel }) => kernel === "native");
-    await folder.build(revision, tree, native ? ["build", "build:native"] : ["build"]);
+    await folder.build(revision, tree, native);
   }
   if (ownBuild && !existsSync(join(tree, ROUND_ENTRY))) {
     const mend = revision ? "Choose a later revision." : "Run npm ci and npm run build there.";
