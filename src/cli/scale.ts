@@ -1,4 +1,3 @@
-import { readFile } from "node:fs/promises";
 import { resolve } from "node:path";
 import { InputError } from "../errors.js";
 import type { ResultFile } from "../results/schema.js";
@@ -94,13 +93,10 @@ async function checkTracePath(args: Args, trace: string): Promise<void> {
 }
 
 async function writeTrace(path: string, result: ResultFile): Promise<void> {
-  const { isStream, writeFileAtomic } = await import("../files/atomic.js");
-  const { setAside } = await import("../files/output-path.js");
-  const { chromeTrace } = await import("../scaling/trace.js");
-  // An earlier trace can be made again from its result file. Any other file cannot.
-  const old = (await isStream(path)) ? "" : await readFile(path, "utf8").catch(() => "");
-  const backup = old.includes('"traceEvents"') ? null : await setAside(path);
-  if (backup) warn(`${path} exists: overwriting it, and keeping the old one as ${backup}.`);
+  const { writeFileAtomic } = await import("../files/atomic.js");
+  const { keepForeignFile } = await import("../report/overwrite.js");
+  const { chromeTrace, TRACE_SIGNATURE } = await import("../scaling/trace.js");
+  await keepForeignFile(path, warn, TRACE_SIGNATURE);
   await writeFileAtomic(path, JSON.stringify(chromeTrace(result)));
   note(`Trace:   ${path}, for Perfetto or chrome://tracing`);
 }

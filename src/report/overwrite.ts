@@ -7,9 +7,13 @@ const SIGNATURE =
   /^(<!doctype html>[^]{0,400}<meta name="generator" content="cutbench">|<!-- cutbench report -->|file,complete,date,)/;
 
 /** A report can be written again, so it may be replaced. Any other file is moved out of the way. */
-export async function keepForeignFile(path: string, tell: (text: string) => void): Promise<void> {
+export async function keepForeignFile(
+  path: string,
+  tell: (text: string) => void,
+  signature = SIGNATURE,
+): Promise<void> {
   if (await isStream(path)) return;
-  if (SIGNATURE.test(await readFile(path, "utf8").catch(() => ""))) return;
+  if (signature.test(await readFile(path, "utf8").catch(() => ""))) return;
   const backup = await setAside(path);
   if (backup) tell(`${path} exists: overwriting it, and keeping the old one as ${backup}.`);
 }

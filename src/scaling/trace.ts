@@ -2,6 +2,9 @@ import { caseLabel } from "../results/case-id.js";
 import type { ResultCase, ResultFile } from "../results/schema.js";
 import { hasTime } from "./series.js";
 
+/** How the file of an earlier trace begins. */
+export const TRACE_SIGNATURE = /^\{"displayTimeUnit":"ms","traceEvents":/;
+
 /** An event of the Chrome Trace Event Format: a slice ("X") or a track's name ("M"). */
 interface TraceEvent {
   readonly name: string;
