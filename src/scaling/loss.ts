@@ -1,4 +1,4 @@
-import { type PerPhase, PHASE_LABELS, PHASES, perPhase } from "../assembly/phases.js";
+import { type PerPhase, type Phase, PHASE_LABELS, PHASES, perPhase } from "../assembly/phases.js";
 import { formatPercent, formatRate, plural } from "../terminal/format.js";
 import type { TimedCase } from "./series.js";
 
@@ -24,12 +24,15 @@ const NEGLIGIBLE = 0.05;
 /** From this share of the measured bandwidth on, memory is the likely limit. */
 const MEMORY_BOUND = 0.6;
 
+/** The phases whose units of work are tiles of rows. */
+const TILED_PHASES: readonly Phase[] = ["interiorRows", "cutRowsRegular", "cutElements"];
+
 function total(seconds: PerPhase): number {
   return PHASES.reduce((sum, phase) => sum + seconds[phase], 0);
 }
 
 /** The mean worker's idle seconds in each phase. */
-export function idlePerPhase({ workers }: TimedCase): PerPhase {
+function idlePerPhase({ workers }: TimedCase): PerPhase {
   return perPhase((phase) =>
     workers.reduce((sum, { idle }) => sum + idle[phase] / workers.length, 0),
   );
@@ -80,7 +83,8 @@ function mend(cause: LossCause, measured: TimedCase): string {
     case "imbalance": {
       const idle = idlePerPhase(measured);
       const worst = PHASES.reduce((most, phase) => (idle[phase] > idle[most] ? phase : most));
-      const remedy = measured.schedule === "dynamic" ? "a smaller --tile" : "--schedule dynamic";
+      const finer = TILED_PHASES.includes(worst) ? "a smaller --tile" : "more --elements";
+      const remedy = measured.schedule === "dynamic" ? finer : "--schedule dynamic";
       return `Workers wait longest in the phase "${PHASE_LABELS[worst]}"; try ${remedy}.`;
     }
     case "slowerWork": {

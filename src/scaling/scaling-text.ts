@@ -1,5 +1,5 @@
 // The terminal's view of a scaling experiment.
-import { PHASE_LABELS, PHASES } from "../assembly/phases.js";
+import { type Phase, PHASE_LABELS, PHASES } from "../assembly/phases.js";
 import { formatTriple } from "../axes.js";
 import { SCHEDULES } from "../parallel/schedule.js";
 import { paint } from "../terminal/colour.js";
@@ -106,9 +106,13 @@ function lossTable({ points }: ScalingSeries): string {
   );
 }
 
-function workerTable({ points }: ScalingSeries): string | null {
-  const { threads, measured } =
-    points.findLast(({ oversubscribed }) => !oversubscribed) ?? points[0];
+/** The most threads that had a core each. */
+function widest({ points }: ScalingSeries): ScalingPoint {
+  return points.findLast(({ oversubscribed }) => !oversubscribed) ?? points[0];
+}
+
+function workerTable(series: ScalingSeries): string | null {
+  const { threads, measured } = widest(series);
   if (threads === 1 || measured.workers.length === 0) return null;
   const workers = measured.workers.map((worker, number) => {
     const total = PHASES.reduce((sum, phase) => sum + worker.busy[phase], 0);
@@ -118,13 +122,12 @@ function workerTable({ points }: ScalingSeries): string | null {
   const shown = threads > LISTED_WORKERS ? [byLoad[0], byLoad[byLoad.length - 1]] : workers;
   const milliseconds = (seconds: number): string => (1000 * seconds).toFixed(1);
   const among = shown.length < threads ? `, least and most busy of ${threads}` : "";
-  return renderTable<(typeof PHASES)[number]>(
+  return renderTable<Phase>(
     [
       { header: `busy + idle ms${among}`, align: "left", cell: (phase) => PHASE_LABELS[phase] },
       ...shown.map(({ number, busy, idle }) => ({
         header: `worker ${number}`,
-        cell: (phase: (typeof PHASES)[number]) =>
-          `${milliseconds(busy[phase])} + ${milliseconds(idle[phase])}`,
+        cell: (phase: Phase) => `${milliseconds(busy[phase])} + ${milliseconds(idle[phase])}`,
       })),
     ],
     PHASES,
@@ -155,7 +158,7 @@ function findings({ amdahl, universal, explanation }: ScalingSeries): string | n
 
 /** Schedules, tiles and the rest side by side, each at its most threads. */
 function overviewTable(series: readonly ScalingSeries[]): string {
-  const rows = series.map(({ label, points }) => ({ label, ...points[points.length - 1] }));
+  const rows = series.map((one) => ({ label: one.label, ...widest(one) }));
   return renderTable<(typeof rows)[number]>(
     [
       { header: "series", align: "left", cell: ({ label }) => plainText(label) },
@@ -185,7 +188,16 @@ function paragraphs(parts: readonly (string | null)[]): string {
   return parts.filter((part) => part !== null).join("\n\n");
 }
 
-export function renderScaling(series: readonly ScalingSeries[]): string {
+/** Beside other schedules, the default one needs its name too. */
+function namingSchedules(series: readonly ScalingSeries[]): readonly ScalingSeries[] {
+  const isDefault = ({ points }: ScalingSeries): boolean =>
+    points[0].measured.schedule === "dynamic";
+  if (series.every(isDefault)) return series;
+  return series.map((one) => (isDefault(one) ? { ...one, label: `${one.label}, dynamic` } : one));
+}
+
+export function renderScaling(analysed: readonly ScalingSeries[]): string {
+  const series = namingSchedules(analysed);
   return paragraphs([
     ...series.flatMap((one) => [
       heading(`${one.kind === "weak" ? "Weak" : "Strong"} scaling of ${one.label}`),
@@ -206,7 +218,7 @@ function predictedCell({ speedup, uncappedSpeedup, capped, error }: PredictedPoi
   return formatRatio(speedup) + (capped ? ` (uncapped ${formatRatio(uncappedSpeedup)})` : "");
 }
 
-export function renderPrediction({ label, assumption, points }: Prediction): string {
+export function renderPrediction({ label, source, assumption, points }: Prediction): string {
   const columns = SCHEDULES.map((schedule) => ({
     header: `predicted, ${schedule}`,
     cell: (threads: number) => {
@@ -218,6 +230,6 @@ export function renderPrediction({ label, assumption, points }: Prediction): str
   return paragraphs([
     heading(`Prediction, not a measurement: speedup of ${label}`),
     renderTable([{ header: "threads", cell: String }, ...columns], counts),
-    `Replayed from the one-thread run. ${assumption}`,
+    `Replayed from ${plainText(source)}, and relative to it.\n${assumption}`,
   ]);
 }
