@@ -5,10 +5,11 @@ import { InputError, messageOf } from "../errors.js";
 import { suggest } from "../terminal/suggest.js";
 import type { BuiltInMethod } from "./former-context.js";
 import type { Method } from "./method.js";
+import { COST_TABLE_METHODS } from "./methods/cost-tables.js";
 import { elementLoop } from "./methods/element-loop.js";
 import { dwq, gauss, hybrid } from "./methods/shared-contractions.js";
 
-const BUILT_IN: readonly BuiltInMethod[] = [elementLoop, gauss, hybrid, dwq];
+const BUILT_IN: readonly BuiltInMethod[] = [elementLoop, gauss, hybrid, dwq, ...COST_TABLE_METHODS];
 
 export const METHOD_NAMES: readonly string[] = BUILT_IN.map((method) => method.name);
 

@@ -4,6 +4,9 @@ import type { Kernel } from "../kernel/kernel.js";
 import type { MeshIndex } from "./plan/mesh-index.js";
 import type { SplineSpace, Sweep } from "./plan/space.js";
 
+/** In place of a function type: rows of every type. */
+export const ALL_ROWS = -1;
+
 /**
  * Puts finished values into the matrix. The first slab is the heap, which the kernel writes
  * directly. Rows of the other slabs, and rows formed in another order than they are stored in, pass
@@ -63,13 +66,13 @@ export class RowStore {
   /**
    * Adds an element matrix to the held rows. With (a, b, c) the main sweep, the entry of the
    * element's functions i and j is at matrix + Σ i·rowStride + Σ j·columnStride; `element` and the
-   * strides are in the order a, b, c too, and columnStride[0] is 1. Only the rows with an index
-   * along a from `from` to `to` are touched.
+   * strides are in the order a, b, c too, and columnStride[0] is 1. Only the rows of the type
+   * `rowType` with an index along a from `from` to `to` are touched.
    */
   // prettier-ignore
-  addElement(element: Triple, matrix: number, rowStride: Triple, columnStride: Triple, from = 0, to = 2 ** 30): void {
+  addElement(element: Triple, matrix: number, rowStride: Triple, columnStride: Triple, rowType: number, from = 0, to = 2 ** 30): void {
     const { kernel } = this;
-    const { rowOffset, planeSlab, planeStart } = this.index;
+    const { rowOffset, planeSlab, planeStart, functionType } = this.index;
     const { layout, degree, functionStride, mainSweep } = this.space;
     const a = mainSweep[0], b = mainSweep[1], c = mainSweep[2];
     const ea = element[0], eb = element[1], ec = element[2];
@@ -79,8 +82,8 @@ export class RowStore {
         const face = line * layout.columnCount(b, ib);
         const corner = planeStart[ia] + ea - layout.firstColumn(a, ia) + (eb - layout.firstColumn(b, ib)) * line;
         for (let ic = ec; ic <= ec + degree[c]; ic++) {
-          const offset = rowOffset[ia * functionStride[a] + ib * functionStride[b] + ic * functionStride[c]];
-          if (offset < 0) continue;
+          const fn = ia * functionStride[a] + ib * functionStride[b] + ic * functionStride[c], offset = rowOffset[fn];
+          if (offset < 0 || (rowType !== ALL_ROWS && functionType[fn] !== rowType)) continue;
           const source = matrix + (ia - ea) * rowStride[0] + (ib - eb) * rowStride[1] + (ic - ec) * rowStride[2];
           const target = corner + offset + (ec - layout.firstColumn(c, ic)) * face;
           if (planeSlab[ia] === 0) {

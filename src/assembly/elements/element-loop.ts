@@ -1,8 +1,9 @@
 import type { Triple } from "../../axes.js";
 import { CUT, INTERIOR } from "../../geometry/cell-type.js";
 import type { RowFormer } from "../method.js";
-import { CUT_ELEMENTS, INTERIOR_ROWS } from "../phase-clock.js";
+import { CUT_ELEMENTS, CUT_ROWS_REGULAR, INTERIOR_ROWS } from "../phase-clock.js";
 import type { Workspace } from "../workspace.js";
+import { cutMoments, inSweep } from "./element-points.js";
 import { sampleElements } from "./element-sample.js";
 import { FactorizedElement } from "./factorized-element.js";
 
@@ -14,23 +15,38 @@ export interface ElementFormer {
 /** Zeroes the matrix, then adds each element's matrix, in the order in which the rows are stored. */
 export class ElementLoop implements RowFormer {
   private readonly workspace: Workspace;
-  private readonly interior: ElementFormer;
+  private readonly gauss: ElementFormer;
+  private readonly weighted: ElementFormer | undefined;
   private readonly cut: ElementFormer;
+  private readonly order: Triple;
+  private readonly functionStride: Triple;
 
-  constructor(workspace: Workspace, interior: ElementFormer) {
+  /** With a `weighted` former for the interior rows, `gauss` must add to cut rows only. */
+  constructor(workspace: Workspace, gauss: ElementFormer, weighted?: ElementFormer) {
+    const { space } = workspace;
     this.workspace = workspace;
-    this.interior = interior;
-    this.cut = new FactorizedElement(workspace, workspace.inputs.moments, "bernstein");
+    this.gauss = gauss;
+    this.weighted = weighted;
+    this.cut = new FactorizedElement(workspace, cutMoments(workspace));
+    this.order = inSweep(workspace, (axis) => space.degree[axis] + 1);
+    this.functionStride = inSweep(workspace, (axis) => space.functionStride[axis]);
   }
 
   form(): void {
     const { space, index, inputs, store, clock, elementStride } = this.workspace;
     clock.enter(INTERIOR_ROWS);
     for (let plane = 0; plane < index.planeValues.length; plane++) store.zeroPlane(plane);
-    if (elementStride > 1) {
-      const { elementType, factor } = sampleElements(space, index.elementType, elementStride);
-      clock.extrapolate(factor, () => this.addAll(elementType, INTERIOR, this.interior));
-    } else this.addAll(index.elementType, INTERIOR, this.interior);
+    const sample =
+      elementStride > 1 ? sampleElements(space, index.elementType, elementStride) : null;
+    const addInterior = (former: ElementFormer): void => {
+      if (!sample) return this.addAll(index.elementType, INTERIOR, former);
+      clock.extrapolate(sample.factor, () => this.addAll(sample.elementType, INTERIOR, former));
+    };
+    if (this.weighted) {
+      addInterior(this.weighted);
+      clock.enter(CUT_ROWS_REGULAR);
+    }
+    addInterior(this.gauss);
     if (inputs.moments.count === 0) return;
     clock.enter(CUT_ELEMENTS);
     this.addAll(index.elementType, CUT, this.cut);
@@ -40,14 +56,30 @@ export class ElementLoop implements RowFormer {
     const { space, index, checkpoint } = this.workspace;
     const [ha, hb, hc] = space.mainSweep.map((axis) => space.elements[axis]);
     const [a, b, c] = space.mainSweep.map((axis) => space.elementStride[axis]);
+    const weighted = former === this.weighted;
     for (let ea = 0; ea < ha; ea++) {
       for (let eb = 0; eb < hb; eb++) {
         for (let ec = 0, number = ea * a + eb * b; ec < hc; ec++, number += c) {
-          if (elementType[number] !== type || index.elementSlot[number] < 0) continue;
+          if (elementType[number] !== type) continue;
+          if (weighted ? !this.hasInteriorRow(ea, eb, ec) : index.elementSlot[number] < 0) continue;
           checkpoint();
           former.add([ea, eb, ec], number);
         }
       }
     }
+  }
+
+  private hasInteriorRow(ea: number, eb: number, ec: number): boolean {
+    const { order, functionStride } = this;
+    const { functionType, rowOffset } = this.workspace.index;
+    for (let ia = ea; ia < ea + order[0]; ia++) {
+      for (let ib = eb; ib < eb + order[1]; ib++) {
+        for (let ic = ec; ic < ec + order[2]; ic++) {
+          const fn = ia * functionStride[0] + ib * functionStride[1] + ic * functionStride[2];
+          if (functionType[fn] === INTERIOR && rowOffset[fn] >= 0) return true;
+        }
+      }
+    }
+    return false;
   }
 }

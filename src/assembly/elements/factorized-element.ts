@@ -1,15 +1,15 @@
 import type { Triple } from "../../axes.js";
-import type { ElementFactors } from "../inputs/axis-tables.js";
-import type { ElementBlocks } from "../inputs/inputs.js";
+import { ALL_ROWS } from "../row-store.js";
 import type { Workspace } from "../workspace.js";
 import type { ElementFormer } from "./element-loop.js";
+import { type ElementPoints, inSweep } from "./element-points.js";
 
-/** Forms an element's matrix by sum factorization of its block: Gauss points, or Bernstein moments. */
+/** Forms an element's matrix by sum factorization of its points, or of its Bernstein moments. */
 export class FactorizedElement implements ElementFormer {
   private readonly workspace: Workspace;
-  private readonly blocks: ElementBlocks;
+  private readonly points: ElementPoints;
+  private readonly rowType: number;
   /** These triples are in the order of the main sweep. */
-  private readonly factors: Triple<ElementFactors>;
   private readonly order: Triple;
   private readonly rowStride: Triple;
   private readonly columnStride: Triple;
@@ -18,18 +18,15 @@ export class FactorizedElement implements ElementFormer {
   private readonly second: number;
   private readonly matrix: number;
 
-  constructor(
-    workspace: Workspace,
-    blocks: ElementBlocks,
-    kind: "gauss" | "bernstein" | "weighted",
-  ) {
-    const { space, inputs, arena } = workspace;
-    const [a, b, c] = space.mainSweep.map((axis) => inputs.tables[axis]);
+  /** Only rows of the type `rowType` take the matrix. */
+  constructor(workspace: Workspace, points: ElementPoints, rowType: number = ALL_ROWS) {
+    const { inputs, arena } = workspace;
+    const [a, b, c] = inSweep(workspace, (axis) => inputs.tables[axis]);
     const line = a.order ** 2;
     const face = line * b.order ** 2;
     this.workspace = workspace;
-    this.blocks = blocks;
-    this.factors = [a[kind], b[kind], c[kind]];
+    this.points = points;
+    this.rowType = rowType;
     this.order = [a.order, b.order, c.order];
     this.rowStride = [a.order, b.order * line, c.order * face];
     this.columnStride = [1, line, face];
@@ -39,21 +36,19 @@ export class FactorizedElement implements ElementFormer {
   }
 
   // prettier-ignore
-  add(element: Triple, number: number): void {
+  add(element: Triple): void {
     const { first, second, matrix, order, rowStride } = this;
-    const { kernel, store, space } = this.workspace;
-    const [a, b, c] = this.factors;
+    const { kernel, store } = this.workspace;
+    const { factors: [a, b, c], stride } = this.points;
     const [ea, eb, ec] = element;
     const [, line, face] = this.columnStride;
-    const { stride } = this.blocks;
-    const strideA = stride[space.mainSweep[0]], strideB = stride[space.mainSweep[1]], strideC = stride[space.mainSweep[2]];
-    const data = this.blocks.addressOf(number) + a.first[ea] * strideA + b.first[eb] * strideB + c.first[ec] * strideC;
+    const data = this.points.addressOf(ea, eb, ec);
     for (let i = 0; i < order[0]; i++) {
       kernel.multiply(
-        b.count[eb], order[0], a.count[ea], data, b.step[eb] * strideB, a.step[ea] * strideA,
+        b.count[eb], order[0], a.count[ea], data, stride[1], stride[0],
         a.table[ea * order[0] + i], a.tableRow, first + i * rowStride[0], line, false,
       );
-      kernel.repeat(c.count[ec], c.step[ec] * strideC, 0, b.count[eb] * line);
+      kernel.repeat(c.count[ec], stride[2], 0, b.count[eb] * line);
     }
     for (let i = 0; i < order[1]; i++) {
       kernel.multiply(
@@ -68,6 +63,6 @@ export class FactorizedElement implements ElementFormer {
         second, face, matrix + i * rowStride[2], face, false,
       );
     }
-    store.addElement(element, matrix, rowStride, this.columnStride);
+    store.addElement(element, matrix, rowStride, this.columnStride, this.rowType);
   }
 }

@@ -1,5 +1,6 @@
 import type { Triple } from "../../axes.js";
 import type { AxisTables } from "../inputs/axis-tables.js";
+import { ALL_ROWS } from "../row-store.js";
 import type { Workspace } from "../workspace.js";
 import type { ElementFormer } from "./element-loop.js";
 import { PointLoop } from "./point-loop.js";
@@ -7,16 +8,19 @@ import { PointLoop } from "./point-loop.js";
 /** Forms an interior element's matrix by a loop over its (p + 1)³ Gauss points. */
 export class GaussElement implements ElementFormer {
   private readonly workspace: Workspace;
+  private readonly rowType: number;
   private readonly tables: Triple<AxisTables>;
   private readonly loop: PointLoop;
   /** The products along a and b: [qb][qa][ib][ia]. */
   private readonly faceValues: number;
   private readonly matrix: number;
 
-  constructor(workspace: Workspace) {
+  /** Only rows of the type `rowType` take the matrix. */
+  constructor(workspace: Workspace, rowType: number = ALL_ROWS) {
     const { space, inputs, arena } = workspace;
     const [a, b, c] = space.mainSweep.map((axis) => inputs.tables[axis]);
     this.workspace = workspace;
+    this.rowType = rowType;
     this.tables = [a, b, c];
     this.loop = new PointLoop(workspace, inputs.gaussDensity.size);
     this.faceValues = arena.take((a.order * b.order) ** 2);
@@ -30,7 +34,7 @@ export class GaussElement implements ElementFormer {
     this.evaluate(element);
     loop.sum(loop.functions, matrix, false);
     loop.mirror(matrix);
-    store.addElement(element, matrix, loop.rowStride, loop.columnStride);
+    store.addElement(element, matrix, loop.rowStride, loop.columnStride, this.rowType);
     kernel.flush();
   }
 

@@ -2,6 +2,7 @@ import { type Triple, indicesOf, product } from "../../axes.js";
 import { subcellRule } from "../../geometry/subcell.js";
 import { toCacheLines } from "../../kernel/heap.js";
 import type { SplineSpace } from "../plan/space.js";
+import { ALL_ROWS } from "../row-store.js";
 import type { Workspace } from "../workspace.js";
 import { PointLoop } from "./point-loop.js";
 
@@ -90,6 +91,7 @@ export class SubcellIntegrator {
       matrix,
       this.loop.rowStride,
       this.loop.columnStride,
+      ALL_ROWS,
       plane,
       plane + 1,
     );

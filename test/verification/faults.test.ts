@@ -1,0 +1,175 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { CUT, EXTERIOR, INTERIOR } from "../../dist/src/geometry/cell-type.js";
+import { defineProblem } from "../../dist/src/geometry/problem.js";
+import { SplineBasis } from "../../dist/src/spline/basis.js";
+import { AxisRules } from "../../dist/src/verification/axis-rules.js";
+import { verifyAssembly } from "../../dist/src/verification/verify.js";
+import { scratchFolder } from "../support/cli.js";
+import { assemblerOn } from "./assemblies.js";
+
+const assemble = assemblerOn(2);
+const VARIABLE = "2+sin(3x*y+z)";
+
+const failureOf = async (assembly) => (await verifyAssembly(assembly)).failure;
+const diagonalOf = (matrix, fn) => matrix.entry(fn, fn);
+
+function rowsOfEachKind({ matrix, plan }) {
+  const { functionType, block } = plan.index;
+  const middle = (keep) => {
+    const kept = matrix.dofs.filter(keep);
+    return kept[kept.length >> 1];
+  };
+  return [
+    middle((fn) => functionType[fn] === INTERIOR),
+    middle((fn) => functionType[fn] === CUT && block[fn] === 0),
+    middle((fn) => functionType[fn] === CUT && (block[fn] !== 0 || plan.method.name !== "dwq")),
+    matrix.dofs.reduce((a, b) => (diagonalOf(matrix, b) < diagonalOf(matrix, a) ? b : a)),
+  ];
+}
+
+/** The failure while `change` has altered one row, which is then restored. */
+async function failureWith(assembly, fn, change) {
+  const values = assembly.matrix.boxValues(fn);
+  const saved = values.slice();
+  change(values, values.indexOf(diagonalOf(assembly.matrix, fn)));
+  const failure = await failureOf(assembly);
+  values.set(saved);
+  return failure;
+}
+
+describe.each([
+  ["dwq", "1"],
+  ["dwq", VARIABLE],
+  ["gauss", VARIABLE],
+])("%s with the density %s", (method, density) => {
+  const CHANGES = {
+    "a row scaled by 1 + 1e-6": (values) => values.set(values.map((value) => value * (1 + 1e-6))),
+    "one entry": (values) => (values[values.indexOf(Math.max(...values))] *= 1 + 1e-6),
+    "two entries swapped": (values) => {
+      const at = values.indexOf(Math.max(...values));
+      const other = at > 0 ? at - 1 : 1;
+      [values[at], values[other]] = [values[other], values[at]];
+    },
+    "an unwritten row": (values) => values.fill(NaN),
+    "an infinite entry": (values, diagonal) => (values[diagonal] = Infinity),
+  };
+
+  test.each(Object.keys(CHANGES))("catches %s, in interior, cut and sliver rows", async (name) => {
+    const assembly = await assemble({ degree: 2, elements: 6, density }, method);
+    for (const fn of rowsOfEachKind(assembly)) {
+      const failure = await failureWith(assembly, fn, CHANGES[name]);
+      expect(failure).toMatch(`Row ${assembly.matrix.rowOf[fn]}, of the function (`);
+    }
+    expect(await verifyAssembly(assembly)).toEqual({ verified: true, failure: null });
+  });
+});
+
+test("a row of 1e-89 counts as much as any, and the message gives the error", async () => {
+  const assembly = await assemble({ degree: 6, elements: 8 }, "dwq");
+  const sliver = rowsOfEachKind(assembly)[3];
+  expect(diagonalOf(assembly.matrix, sliver)).toBeLessThan(1e-85);
+  const scale = (values) => values.set(values.map((value) => value * (1 + 1e-6)));
+  expect(await failureWith(assembly, sliver, scale)).toMatch(/relative error of \d\.\de-[78] /);
+});
+
+test("sampled rows catch far entries that are too small to move an identity", async () => {
+  const assembly = await assemble({ degree: 4, elements: 6, geometry: "none" }, "dwq");
+  for (const fn of assembly.matrix.dofs) {
+    const values = assembly.matrix.boxValues(fn);
+    values[values.indexOf(Math.min(...values))] *= 1 + 1e-7;
+  }
+  expect(await failureOf(assembly)).toMatch(/its entry for the function .* error of 1\.0e-7/);
+});
+
+test("catches padding that is not zero", async () => {
+  const assembly = await assemble({ degree: 2, elements: 6 }, "dwq");
+  const fn = assembly.matrix.dofs.find((dof) => assembly.matrix.boxValues(dof).includes(0));
+  const failure = await failureWith(assembly, fn, (values) => (values[values.indexOf(0)] = 1e-200));
+  expect(failure).toMatch("shares no element of the domain");
+});
+
+test("catches a wrong element type, and a missing row", async () => {
+  const assembly = await assemble({ degree: 2, elements: 6 }, "dwq");
+  const { elementType, rowOffset } = assembly.plan.index;
+  rowOffset[rowsOfEachKind(assembly)[3]] = -1;
+  expect(await failureOf(assembly)).toMatch("it is missing");
+  elementType[elementType.indexOf(CUT)] = EXTERIOR;
+  expect(await failureOf(assembly)).toMatch("another type in the matrix than in the geometry");
+});
+
+test.each([
+  ["a density that is off by 1e-6", "gauss", `${VARIABLE}+1e-6*x^2`, "gauss"],
+  ["Gauss rows where weighted ones are declared", "gauss", VARIABLE, "hybrid"],
+])("catches %s", async (_, method, density, declared) => {
+  const spec = { degree: 3, elements: 7 };
+  const { pool, plan, matrix } = await assemble({ ...spec, density }, method);
+  const problem = await defineProblem({ ...spec, density: VARIABLE });
+  const claimed = {
+    ...plan,
+    space: { ...plan.space, problem },
+    method: { ...plan.method, quadrature: declared },
+  };
+  expect(await failureOf({ pool, matrix, plan: claimed })).toMatch(/is wrong.* rows failed/);
+});
+
+test("refuses a weighted rule that is not exact", () => {
+  const rules = new AxisRules(SplineBasis.open(3, [0, 1, 2, 3, 4, 5, 6, 7, 8]), 1);
+  expect(rules.standard(4).points.length).toBe(8);
+  // One point per element is too few for the seven conditions.
+  rules.points.count.fill(1);
+  expect(() => rules.standard(5)).toThrow("function 5 along y is not exact");
+});
+
+describe("a user's method", () => {
+  /** Sums its terms point by point; `factor` is code for each term's multiplier. */
+  function methodFile(quadrature, factor = "1") {
+    const path = join(scratchFolder(), "method.mjs");
+    writeFileSync(
+      path,
+      `export default { name: "mine", quadrature: "${quadrature}", createFormer: (context) => ({
+        form(tile) {
+          const { inputs } = context;
+          for (const fn of context.rows(tile)) {
+            const { values, stride, index } = context.row(fn);
+            values.fill(0);
+            for (const { kind, data, factors } of context.terms(fn)) {
+              const element = factors.map(({ offset }, axis) => Math.max(index[axis] - 2, 0) + offset);
+              const add = (axis, from, to, product) => {
+                if (axis === 3) return void (values[to] += product * inputs[from]);
+                const { points, step, offset, columns, table, tableRow } = factors[axis];
+                for (let q = 0; q < points; q++) for (let j = 0; j < columns; j++) {
+                  add(axis + 1, from + q * step, to + (offset + j) * stride[axis], product * inputs[table + q * tableRow + j]);
+                }
+              };
+              add(0, data, 0, ${factor});
+            }
+          }
+        },
+      }) };`,
+    );
+    return path;
+  }
+  const spec = { degree: 2, elements: 4, density: VARIABLE };
+
+  test.each(["gauss", "hybrid", "dwq"])("passes with the quadrature %s", async (quadrature) => {
+    expect(await failureOf(await assemble(spec, methodFile(quadrature)))).toBeNull();
+  });
+
+  test("fails when it drops one cut element", async () => {
+    const file = methodFile("dwq", `kind === "cut" && element.join() === "2,2,2" ? 0 : 1`);
+    const failure = await failureOf(await assemble({ ...spec, density: "1" }, file));
+    expect(failure).toMatch(/is wrong.* In all, 27 rows failed\.$/);
+  });
+
+  test("is told that a variable density binds it to its declared points", async () => {
+    const failure = await failureOf(await assemble(spec, methodFile("gauss", "1.0001")));
+    expect(failure).toMatch(/p \+ 1 Gauss points .* even a more exact one/);
+  });
+});
+
+test("stops when it is aborted", async () => {
+  const assembly = await assemble({ degree: 2, elements: 4 }, "dwq");
+  await expect(verifyAssembly(assembly, AbortSignal.abort())).rejects.toThrow("aborted");
+});

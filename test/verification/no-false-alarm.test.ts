@@ -1,0 +1,92 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { METHOD_NAMES } from "../../dist/src/assembly/methods.js";
+import { verifyAssembly } from "../../dist/src/verification/verify.js";
+import { assemblerOn } from "./assemblies.js";
+
+const assemble = assemblerOn(1);
+
+async function expectVerified(spec, method, options = {}) {
+  expect((await verifyAssembly(await assemble(spec, method, options))).failure).toBeNull();
+}
+
+test.each(METHOD_NAMES)(
+  "%s verifies on a curved domain, and on a part of the rows",
+  async (method) => {
+    const spec = { degree: [2, 3, 1], elements: [7, 6, 5], density: "x+sin(3y*z)" };
+    await expectVerified({ ...spec, geometry: "x^2+y^2+z^2-1.4" }, method);
+    await expectVerified(spec, method, { functions: { from: 100, to: 290 }, slabLimit: 4000 });
+  },
+);
+
+test.each([1, 2, 3, 4, 5, 6, 7, 8])("degree %i verifies", (degree) =>
+  expectVerified({ degree, elements: [2, 3, 5], density: "exp(x*y+z)" }, "dwq"),
+);
+
+test.each(["element-loop", "weighted-element-factorized"])("a sampled %s verifies", (method) =>
+  expectVerified({ degree: 2, elements: 8, density: "2+x*y" }, method, { elementStride: 5 }),
+);
+
+test.each([
+  ["a boundary on a mesh plane", { geometry: "z-0.5" }],
+  ["a boundary through nodes", { geometry: "x+y+z" }],
+  ["a sliver at a lower face", { geometry: "z-0.5-1e-10" }],
+  ["a sliver at an upper face", { geometry: "0.5-1e-10-z" }],
+  [
+    "a sliver at a corner, whose entries underflow",
+    { geometry: "x-y+z-1e-10", degree: 6, elements: 2 },
+  ],
+  ["a density that vanishes on a sliver's face", { geometry: "z-0.5-1e-10", density: "z-0.5" }],
+  ["a tangent sphere", { geometry: "x^2+y^2+z^2-0.25" }],
+  ["a ball inside one element", { geometry: "(x-0.2)^2+(y-0.2)^2+(z-0.2)^2-0.0004" }],
+  ["a thin wall", { geometry: "abs(x+0.1y-0.2)-0.001" }],
+  ["a hole in a cube", { geometry: "max(abs(x)-0.7,abs(y)-0.7,abs(z)-0.7,0.1-x^2-y^2)" }],
+  ["a gyroid", { geometry: "gyroid", degree: 2 }],
+  ["one element", { elements: 1 }],
+  [
+    "a box far from the origin",
+    { box: [1e6, 1e6 + 1, 0, 1e-6, 0, 1], geometry: "z-0.6", density: "1+z" },
+  ],
+  ["a density that is zero on a region", { density: "max(x-0.1,0)" }],
+  ["a density that cancels in every element", { density: "sin(4pi*x)*sin(4pi*y)*sin(4pi*z)" }],
+  ["a density of 1e-40 to 1e40", { density: "exp(90x)" }],
+  ["a density that is not finite outside", { geometry: "z-0.6", density: "sqrt(0.6-z)" }],
+  [
+    "sub-cells, with a sliver",
+    { cut: "subcell", geometry: "0.5-1e-10-z", density: "2+x", degree: 2 },
+  ],
+])("%s verifies", (_, spec) => expectVerified({ degree: 3, elements: 4, ...spec }, "dwq"));
+
+const between = (low, high) => fc.integer({ min: 100 * low, max: 100 * high }).map((n) => n / 100);
+const tripleOf = (item) => fc.tuple(item, item, item);
+
+/** Each width is its neighbour's times a gentle or a steep ratio. */
+const breakpoints = fc
+  .array(fc.oneof(between(0.67, 1.5), fc.constantFrom(1, 1.5, 0.01, 30)), { maxLength: 7 })
+  .map((ratios) => {
+    const nodes = [0, 1];
+    for (const ratio of ratios)
+      nodes.push(nodes.at(-1) + Math.max(ratio * (nodes.at(-1) - nodes.at(-2)), 1e-4));
+    return nodes.map((node) => (2 * node) / nodes.at(-1) - 1);
+  });
+
+test("random planes, balls, degrees, gradings, densities and methods verify", () =>
+  fc.assert(
+    fc.asyncProperty(
+      fc.record({
+        degree: tripleOf(fc.integer({ min: 1, max: 8 })).filter(([x, y, z]) => x + y + z <= 11),
+        breakpoints: tripleOf(breakpoints),
+        geometry: fc
+          .tuple(tripleOf(between(-1, 1)), between(0.05, 1), fc.boolean())
+          .map(([[a, b, c], d, ball]) =>
+            ball
+              ? `(x-(${a}))^2+(y-(${b}))^2+(z-(${c}))^2-${2 * d}`
+              : `(${a})*x+(${b})*y+(${c})*z-${d}`,
+          ),
+        density: fc.constantFrom("1", "2+sin(3x*y+z)", "x-y*z", "max(x,0)"),
+      }),
+      fc.oneof(fc.constant("dwq"), fc.constantFrom(...METHOD_NAMES)),
+      (spec, method) => expectVerified(spec, method),
+    ),
+    { seed: 5, numRuns: Number(process.env.CUTBENCH_PROPERTY_RUNS ?? 25), endOnFailure: true },
+  ));
