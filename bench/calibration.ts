@@ -6,7 +6,7 @@ import type { AbComparison } from "../src/regression/ab/ab.js";
 import { DEFAULT_THRESHOLD, formatThreshold, parseThreshold } from "../src/regression/threshold.js";
 import { median } from "../src/statistics/summary.js";
 import { formatPercent, formatSeconds } from "../src/terminal/format.js";
-import { note } from "../src/terminal/output.js";
+import { note, print } from "../src/terminal/output.js";
 import { copyBuild } from "./regression/patched-copy.js";
 import { cutbench, printHeader, printRow, runScript } from "./regression/script.js";
 
@@ -19,7 +19,8 @@ interface Scenario {
 }
 
 const KINDS = ["quiet", "loaded", "slower", "small"] as const;
-const BUDGET_SECONDS = 8;
+/** Flags of `ab` and their values here: all short, so that a run has many rounds in a few seconds. */
+const SAMPLING = { budget: 9, "warm-up": 0.05, "sample-seconds": 0.04 };
 
 function scenariosOf(args: Args): Scenario[] {
   const runs = args.one("runs", integer(1));
@@ -40,11 +41,11 @@ function titleOf({ loaded, slowdown }: Scenario): string {
   return `${head}, ${loaded ? "one core loaded on and off" : "quiet"}`;
 }
 
-function measure(scenario: Scenario, folder: string, budget: number): string[] {
+function measure(scenario: Scenario, folder: string, sampling: readonly string[]): string[] {
   const { loaded, slowdown, threshold, runs } = scenario;
   const sides = [copyBuild(join(folder, "base"), 0), copyBuild(join(folder, "head"), slowdown)];
   const words = ["ab", ...sides, "--suite", "calibration", "--json"];
-  words.push("--threshold", formatThreshold(threshold), "--budget", String(budget));
+  words.push("--threshold", formatThreshold(threshold), ...sampling);
   const load = loaded ? fork(new URL("regression/load.js", import.meta.url)) : null;
   try {
     const results = Array.from({ length: runs }, (_, run) => {
@@ -78,15 +79,20 @@ await runScript(
   {
     only: `The scenarios to run, of ${KINDS.join(", ")}`,
     runs: "Runs of ab per scenario (20, and 10 for a small slowdown)",
-    budget: `Seconds of sampling per run (${BUDGET_SECONDS})`,
+    ...Object.fromEntries(
+      Object.entries(SAMPLING).map(([name, value]) => [name, `As in ab (${value})`]),
+    ),
     small: "The small slowdowns (5%,3%)",
     "small-threshold": "The threshold for those (1%)",
   },
   async (args, folder) => {
     const scenarios = scenariosOf(args);
-    const budget = args.one("budget", decimal(0)) ?? BUDGET_SECONDS;
+    const sampling = Object.entries(SAMPLING).map(
+      ([name, value]) => `--${name}=${args.one(name, decimal(0)) ?? value}`,
+    );
+    print(`cutbench ab BASE HEAD --suite calibration ${sampling.join(" ")}\n`);
     const figures = ["Measured change", "Alarms", "Cases inconclusive", "Rounds", "Time per run"];
     printHeader(["Head", "Threshold", ...figures]);
-    for (const scenario of scenarios) printRow(measure(scenario, folder, budget));
+    for (const scenario of scenarios) printRow(measure(scenario, folder, sampling));
   },
 );

@@ -47,6 +47,7 @@ async function measure(args: Args): Promise<AbComparison> {
     );
   }
   const budgetSeconds = args.one("budget", decimal(0, LIMITS.seconds)) ?? DEFAULT_BUDGET_SECONDS;
+  const warmUpSeconds = args.one("warm-up", decimal(0, LIMITS.seconds));
   (await import("./sweep-terminal.js")).applyCpus(args);
   const { requests, suite } = await (await import("./run-plan.js")).readCases(args);
   // A suite's rounds and sampling budget are chosen for one run, which has no pairs to lean on.
@@ -59,6 +60,7 @@ async function measure(args: Args): Promise<AbComparison> {
     budgetSeconds,
     mostRounds: flags.rounds ?? LIMITS.rounds,
     sampleSeconds: flags.sampleSeconds ?? SAMPLE_SECONDS,
+    warmUpSeconds,
     timeoutSeconds: flags.timeoutSeconds,
     signal: interruptSignal(),
     onProgress: (fraction, text) => bar.update(fraction, text),
@@ -104,6 +106,10 @@ export const abCommand: Command = {
     suite: runCommand.flags.suite,
     ...GRID_FLAGS,
     "sample-seconds": { ...SWEEP_FLAGS["sample-seconds"], default: String(SAMPLE_SECONDS) },
+    "warm-up": {
+      describe: "Seconds of warm-up per case and process, at most",
+      default: "until the times level off",
+    },
     timeout: SWEEP_FLAGS.timeout,
     cpus: SWEEP_FLAGS.cpus,
     "allow-method-files": runCommand.flags["allow-method-files"],

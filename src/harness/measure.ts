@@ -70,6 +70,7 @@ export async function measureCase(
   const code = codeOf(spec);
   const runs = await sample(run, {
     budgetSeconds: request.sampleSeconds,
+    warmUpSeconds: request.warmUpSeconds,
     cold: !started.warm.has(code),
     beforeSamples: () => spoil(assembly),
   });

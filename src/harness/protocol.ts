@@ -36,6 +36,8 @@ export interface MeasureRequest {
   /** Above 1 for a sampled baseline. */
   readonly elementStride: number;
   readonly sampleSeconds: number;
+  /** The longest warm-up, in place of the sampler's own limits. */
+  readonly warmUpSeconds?: number;
   readonly memoryLimit: number;
   readonly ceilings: boolean;
   /** The checksum of this case's matrix, if an earlier round verified it. */

@@ -64,6 +64,7 @@ async function warmUp(run: () => Promise<Timed>, seconds: number): Promise<void>
 interface SampleOptions {
   /** By the clock, since a sampled baseline reports an estimate. */
   readonly budgetSeconds: number;
+  readonly warmUpSeconds?: number;
   /** Whether the threads have yet to compile most of this code. */
   readonly cold: boolean;
   /** Called between the warm-up and the samples. */
@@ -73,7 +74,7 @@ interface SampleOptions {
 /** One round's samples of one case, in time order. */
 export async function sample<T extends Timed>(
   run: () => Promise<T>,
-  { budgetSeconds, cold, beforeSamples }: SampleOptions,
+  { budgetSeconds, warmUpSeconds, cold, beforeSamples }: SampleOptions,
 ): Promise<T[]> {
   let lastSeconds = 0;
   const clocked = async (): Promise<T> => {
@@ -88,7 +89,7 @@ export async function sample<T extends Timed>(
     return left > 0 ? [first, ...(await repeat(run, left, 1, MOST_SAMPLES - 1))] : [first];
   }
   const longest = WARM_UP.mostSeconds[cold ? "cold" : "warm"];
-  await warmUp(clocked, Math.max(longest, budgetSeconds) - lastSeconds);
+  await warmUp(clocked, (warmUpSeconds ?? Math.max(longest, budgetSeconds)) - lastSeconds);
   beforeSamples();
   const fewest = lastSeconds > SLOW_SECONDS ? 1 : FEWEST_SAMPLES;
   return repeat(run, budgetSeconds, fewest, MOST_SAMPLES);

@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { copyBuild } from "../../dist/bench/regression/patched-copy.js";
 import { cutbench, scratchFolder } from "../support/cli.ts";
 
-const TINY = "--degree 2 --elements 5 --threads 1 --sample-seconds 0".split(" ");
+const TINY = "--degree 2 --elements 5 --threads 1 --sample-seconds 0 --warm-up 0".split(" ");
 
 async function ab(...words) {
   const { code, stdout, stderr } = await cutbench(["ab", ...words, ...TINY, "--json"]);

@@ -7,7 +7,7 @@ import { MAIN, cutbench, scratchFolder, startCutbench } from "../support/cli.ts"
 import { findProgram, testWith } from "../support/tools.ts";
 
 const test = testWith(findProgram("git"), findProgram("npm"), findProgram("sh"));
-const TINY = "--degree 2 --elements 5 --threads 1 --sample-seconds 0";
+const TINY = "--degree 2 --elements 5 --threads 1 --sample-seconds 0 --warm-up 0";
 
 /** A repository whose "build" copies a ready one, fast or slow, into dist/. */
 function repository() {

@@ -61,6 +61,13 @@ async function planSide(side: Side, options: AbOptions): Promise<PlannedSide> {
   }
 }
 
+/** Both at once. Each is awaited even if the other fails, since it runs from the build folder. */
+async function planSides(sides: readonly Side[], options: AbOptions): Promise<PlannedSide[]> {
+  const plans = sides.map((side) => planSide(side, options));
+  await Promise.allSettled(plans);
+  return Promise.all(plans);
+}
+
 function pairedCase(match: Match, threshold: number): PairedCase {
   const [base, head] = [roundMedians(match.old.samples), roundMedians(match.new.samples)];
   return {
@@ -72,7 +79,7 @@ function pairedCase(match: Match, threshold: number): PairedCase {
 async function compareSides([base, head]: Side[], options: AbOptions): Promise<AbComparison> {
   const { threshold, strict, budgetSeconds, mostRounds } = options;
   const varied: Varied = (["kernel", "method"] as const).filter((key) => base[key] ?? head[key]);
-  const planned = [await planSide(base, options), await planSide(head, options)];
+  const planned = await planSides([base, head], options);
   const sampler = new PairSampler(planned, varied, options);
   const started = performance.now();
   const elapsed = (): number => (performance.now() - started) / 1000;

@@ -8,15 +8,23 @@ import { caseLabel } from "../../results/case-id.js";
 import { seededRandom, shuffled } from "../../statistics/random.js";
 import { pairCases, type Varied } from "../matching.js";
 
+const LOAD_SECONDS = 60;
+
 export interface SamplingOptions {
   /** The time budget of one case in one process. */
   readonly sampleSeconds: number;
+  readonly warmUpSeconds?: number;
   readonly timeoutSeconds?: number;
 }
 
 export interface PlannedSide {
   readonly cases: readonly PlannedCase[];
   readonly process: ProcessOptions;
+}
+
+/** Starts a process ahead of its first case. If that fails, the case will tell why. */
+async function load(child: RoundProcess): Promise<void> {
+  await child.call("inspect", { method: "dwq", kernel: "js" }, LOAD_SECONDS).catch(() => {});
 }
 
 /**
@@ -54,6 +62,7 @@ export class PairSampler {
     const open = this.open();
     const children = this.sides.map((side) => new RoundProcess(side.process));
     try {
+      await Promise.all(children.map(load));
       for (const base of roundOrder([...open.keys()], this.random)) {
         onCase(caseLabel(base.planned));
         const halves = [base, open.get(base) ?? base];
@@ -73,6 +82,7 @@ export class PairSampler {
       spec: planned.spec,
       elementStride: planned.elementStride,
       sampleSeconds,
+      warmUpSeconds: this.options.warmUpSeconds,
       memoryLimit: this.memoryLimit,
       ceilings: false,
       verifiedChecksum,
