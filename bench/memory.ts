@@ -1,4 +1,4 @@
-// Shows that memory stays level over many cases in one process. Run: node dist/bench/memory.js
+// Shows that memory stays level over many cases in one process. Run: npm run bench:memory
 import { defineProblem } from "../src/geometry/problem.js";
 import { RoundRunner } from "../src/harness/round-runner.js";
 import { assemble, createPool } from "../src/index.js";
