@@ -31,7 +31,7 @@ export interface Peer {
   /** Whether it is so slow, and so far behind, that one round must do. */
   readonly once: boolean;
   /** Whether it ends within seconds. */
-  suits(task: PeerTask): boolean;
+  readonly suits: (task: PeerTask) => boolean;
   /** One assembly on one thread, in a fresh process. `matrix` is filled at least when `inspect`. */
   sample(task: PeerTask, inspect: boolean): Promise<PeerSample>;
 }

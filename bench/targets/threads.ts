@@ -57,7 +57,7 @@ export async function measureSerialShare(bench: Bench): Promise<Findings> {
   const elements = bench.size(64);
   const result = await bench.sweep({ degree: 4, elements }, { rounds: bench.rounds(2) });
   const { seconds, serialSeconds, dispatchSeconds, serialShare } = pick(result);
-  const name = `The main thread's share of the one-thread time, degree 4, ${elements} elements`;
+  const name = `Serial share: the main thread's part of the one-thread time, degree 4, ${elements} elements`;
   const text = `Of ${formatSeconds(seconds)}, the main thread works for ${formatSeconds(serialSeconds)}. Dispatch takes another ${formatSeconds(dispatchSeconds)}.`;
   return {
     targets: [atMost(name, serialShare, 0.01, (share) => formatPercent(share, 2))],

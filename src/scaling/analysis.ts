@@ -1,8 +1,9 @@
+import { placeOf } from "../regression/place.js";
 import type { ResultFile } from "../results/schema.js";
 import { type Interval, ratioInterval } from "../statistics/summary.js";
 import { fitAmdahl, fitUniversal, karpFlatt, type ScalingFit } from "./fits.js";
 import { bandwidthShare, explainLoss, type Loss, splitLoss } from "./loss.js";
-import { hasTime, isWeak, machineOf, seriesLabel, threadSeries, type TimedCase } from "./series.js";
+import { hasTime, isWeak, seriesLabel, threadSeries, type TimedCase } from "./series.js";
 
 /** A figure with its 95% interval, which needs two rounds. */
 export interface Ratio {
@@ -78,7 +79,7 @@ function againstBaseline(result: ResultFile, measured: TimedCase): BaselineCompa
 function analyseSeries(result: ResultFile, cases: TimedCase[]): ScalingSeries {
   const [single] = cases;
   const weak = isWeak(result);
-  const { usableCores } = machineOf(result, single);
+  const { usableCores } = placeOf(result, single).machine;
   const points = cases.map((measured): ScalingPoint => {
     const { threads } = measured;
     const work = weak ? measured.nonzeros / single.nonzeros : 1;

@@ -1,9 +1,10 @@
 import { type Schedule, SCHEDULES } from "../parallel/schedule.js";
+import { placeOf } from "../regression/place.js";
 import { caseId } from "../results/case-id.js";
 import type { ResultFile } from "../results/schema.js";
 import { formatRate, plural } from "../terminal/format.js";
 import { replay } from "./replay.js";
-import { isWeak, machineOf, seriesLabel, threadSeries, type TimedCase } from "./series.js";
+import { isWeak, seriesLabel, threadSeries, type TimedCase } from "./series.js";
 
 export interface PredictionRequest {
   readonly threads: number[];
@@ -94,7 +95,7 @@ export function predictScaling(
   if (!request || isWeak(result)) return [];
   const problems = new Map<string, TimedCase[]>();
   for (const cases of threadSeries(result)) {
-    const { cpu } = machineOf(result, cases[0]);
+    const { cpu } = placeOf(result, cases[0]).machine;
     const key = JSON.stringify([caseId({ ...cases[0], schedule: "dynamic" }), cpu]);
     problems.set(key, [...(problems.get(key) ?? []), ...cases]);
   }

@@ -1,7 +1,8 @@
+import { placeOf } from "../regression/place.js";
 import { workloadKey } from "../results/case-id.js";
 import type { ResultFile } from "../results/schema.js";
 import { type Interval, roundMedians, summarize } from "../statistics/summary.js";
-import { hasTime, machineOf, type TimedCase } from "./series.js";
+import { hasTime, type TimedCase } from "./series.js";
 
 /** Any change to bench/standard.json's workloads needs a new version, here and there. */
 const VERSION = 1;
@@ -67,10 +68,10 @@ export function standardScores(result: ResultFile): StandardScores[] {
     ({ schedule, tile }) => schedule === "dynamic" && tile === null,
   );
   // Shards may have run on different machines, and a score describes one.
-  if (new Set(cases.map((one) => machineOf(result, one).cpu)).size > 1) return [];
+  if (new Set(cases.map((one) => placeOf(result, one).machine.cpu)).size > 1) return [];
   return [...new Set(cases.map(({ kernel }) => kernel))].map((kernel) => {
     const timed = cases.filter(hasTime).filter((one) => one.kernel === kernel);
-    const { usableCores } = machineOf(result, cases[0]);
+    const { usableCores } = placeOf(result, cases[0]).machine;
     return {
       version: VERSION,
       kernel,

@@ -1,17 +1,13 @@
+import { placeOf } from "../regression/place.js";
 import { caseId, describeWorkload, workloadLabel } from "../results/case-id.js";
 import { formatTriple } from "../axes.js";
-import type { Machine, ResultCase, ResultFile } from "../results/schema.js";
+import type { ResultCase, ResultFile } from "../results/schema.js";
 
 /** A case whose time may be used. */
 export type TimedCase = ResultCase & { readonly seconds: number };
 
 export function hasTime(measured: ResultCase): measured is TimedCase {
   return measured.status === "ok" && measured.verified && (measured.seconds ?? 0) > 0;
-}
-
-/** In a merged file, that of the case's shard. */
-export function machineOf(result: ResultFile, { shard }: ResultCase): Machine {
-  return (result.shards[shard ?? -1] ?? result).machine;
 }
 
 export function isWeak(result: ResultFile): boolean {
@@ -27,7 +23,7 @@ export function threadSeries(result: ResultFile): TimedCase[][] {
   const groups = new Map<string, TimedCase[]>();
   for (const measured of result.cases.filter(hasTime)) {
     if (baselines.has(measured.id)) continue;
-    const machine = machineOf(result, measured);
+    const { machine } = placeOf(result, measured);
     const elements = isWeak(result) ? ([0, 0, 0] as const) : measured.elements;
     const key = JSON.stringify([caseId({ ...measured, elements, threads: 1 }), machine.cpu]);
     groups.set(key, [...(groups.get(key) ?? []), measured]);

@@ -110,11 +110,8 @@ test("doctor describes the machine and measures ceilings", async () => {
   ]);
   const { machine, runtime, ceilings, unavailable } = JSON.parse(stdout);
   expect([code, machine.label, runtime.v8]).toEqual([0, "desk", process.versions.v8]);
-  expect([...ceilings, ...unavailable].map(({ kernel }) => kernel).sort()).toEqual([
-    "js",
-    "native",
-    "wasm",
-  ]);
+  const kernels = [...ceilings, ...unavailable].map(({ kernel }) => kernel);
+  expect(kernels).toEqual(["wasm", "js", "native"]);
   for (const row of ceilings)
     expect(Math.min(row.fillBytesPerSecond, row.multiplyAddsPerSecond)).toBeGreaterThan(0);
 });
