@@ -9,8 +9,9 @@ const WARM_UP = {
   gain: 0.03,
   /** Times stand still while V8 compiles in the background, so a few level runs prove nothing. */
   fewestRuns: 30,
-  /** It also ends after this long, or after the sampling budget if that is longer. */
-  mostSeconds: { cold: 1, warm: 0.3 },
+  /** Its cut-off, unless the sampling budget is longer. A budget below `fullBudget` shortens it. */
+  mostSeconds: { cold: 0.6, warm: 0.2 },
+  fullBudget: 0.05,
 };
 const FEWEST_SAMPLES = 3;
 /** A case that takes longer than this gets one sample per round. */
@@ -88,7 +89,8 @@ export async function sample<T extends Timed>(
     const left = budgetSeconds - lastSeconds;
     return left > 0 ? [first, ...(await repeat(run, left, 1, MOST_SAMPLES - 1))] : [first];
   }
-  const longest = WARM_UP.mostSeconds[cold ? "cold" : "warm"];
+  const share = Math.min(budgetSeconds / WARM_UP.fullBudget, 1);
+  const longest = share * WARM_UP.mostSeconds[cold ? "cold" : "warm"];
   await warmUp(clocked, (warmUpSeconds ?? Math.max(longest, budgetSeconds)) - lastSeconds);
   beforeSamples();
   const fewest = lastSeconds > SLOW_SECONDS ? 1 : FEWEST_SAMPLES;

@@ -53,7 +53,7 @@ test("the budget decides the number of samples, down to three", async () => {
 
 test("an error in a late sample is not swallowed", async () => {
   const secondsOf = (n) => {
-    if (n === 15) throw new Error("late");
+    if (n === 14) throw new Error("late");
     return 0.1;
   };
   await expect(simulate(secondsOf, 1)).rejects.toThrow("late");

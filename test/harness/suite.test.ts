@@ -81,7 +81,7 @@ test("a grid of absurd size is refused before it is expanded", async () => {
   );
 });
 
-test("the published schema is current (update it with vitest -u), and the suites follow it", async () => {
+test("the published schema is current (update it with vitest --update), and the suites follow it", async () => {
   const schema = z.toJSONSchema(suiteSchema, { io: "input" });
   await expect(`${JSON.stringify(schema, null, 2)}\n`).toMatchFileSnapshot(
     "../../docs/schemas/suite.schema.json",
