@@ -17,12 +17,15 @@ const PROBE: Rule = { points: Float64Array.of(Math.SQRT2 / 3), weights: Float64A
 /** Points per direction in a cell that the bounds did not resolve, when only looking. */
 const SURVEY_POINTS = 3;
 
+/** The fewest points along a curved boundary by default, which its shape needs at any degree. */
+const CURVED_POINTS = 7;
+
 /** How many Gauss points a rule takes. */
 export interface PointCounts {
   /** Per axis, where no limit of integration moves with it. */
   readonly straight: Int32Array;
-  /** Along a curved boundary. */
-  curved: number;
+  /** Along a curved boundary; null leaves it to the degree. */
+  readonly curved: number | null;
   /** What `straight` has beyond the degree plus 1. */
   extra: number;
   /** Whether to take, along the boundary, only the points that classification looks at. */
@@ -48,6 +51,8 @@ export class CellRule {
   private segmentEnds = 0;
   /** The current cell's rules, for intervals that the boundary crosses and for those it does not. */
   private cutSheets = PROBE;
+  /** For sheets whose middle limits move too. */
+  private brokenSheets = PROBE;
   private wholeSheets = PROBE;
   private cutLines = PROBE;
   private wholeLines = PROBE;
@@ -100,7 +105,9 @@ export class CellRule {
         found |= holds;
         if (!rule || (holds & HAS_INSIDE) === 0) continue;
       }
-      const { points, weights } = holds === MIXED ? this.cutSheets : this.wholeSheets;
+      const unbroken = resolved && this.middleBreaks.count === 2;
+      const { points, weights } =
+        holds !== MIXED ? this.wholeSheets : unbroken ? this.cutSheets : this.brokenSheets;
       const share = width / widthOf(this.element, outer);
       for (let q = 0; q < points.length; q++) {
         point[outer] = from + width * points[q];
@@ -116,7 +123,8 @@ export class CellRule {
   private chooseRules({ straight, curved, extra, survey }: PointCounts, resolved: boolean): void {
     if (survey) {
       const sparse = resolved ? PROBE : gaussRule(SURVEY_POINTS);
-      this.cutSheets = this.wholeSheets = this.cutLines = this.wholeLines = sparse;
+      this.cutSheets = this.brokenSheets = this.wholeSheets = sparse;
+      this.cutLines = this.wholeLines = sparse;
       return;
     }
     const { active, count } = this.cell;
@@ -128,12 +136,21 @@ export class CellRule {
       prismatic &&= isLevel(active[k].bounds, axes[0]);
     }
     // Between planes, each moving limit adds the degree of its direction: see the plane's rule.
-    const lines = flat ? straight[axes[1]] + straight[axes[2]] - 1 - extra : curved;
-    const sheets = flat ? lines + straight[axes[0]] - extra : curved;
+    // A curved boundary is nearly a plane, and needs no fewer.
+    const outer = straight[axes[0]] - extra;
+    const middle = straight[axes[1]] - extra;
+    const inner = straight[axes[2]] - extra;
+    const spare = flat ? 0 : 1;
+    const least = flat ? 0 : CURVED_POINTS;
+    const fixed = flat ? null : curved;
+    const lines = fixed ?? Math.max(least, middle + inner - 1 + spare);
+    const sheets = fixed ?? Math.max(least, outer + inner - 1 + spare);
+    const broken = fixed ?? Math.max(least, outer + middle + inner - 1 + spare);
     this.wholeSheets = gaussRule(straight[axes[0]]);
     this.wholeLines = gaussRule(straight[axes[1]]);
-    this.cutSheets = prismatic ? this.wholeSheets : gaussRule(sheets);
-    this.cutLines = gaussRule(lines);
+    this.cutSheets = prismatic ? this.wholeSheets : gaussRule(sheets + extra);
+    this.brokenSheets = prismatic ? this.wholeSheets : gaussRule(broken + extra);
+    this.cutLines = gaussRule(lines + extra);
   }
 
   /** Adds the lines of the sheet through `point`, and tells what it holds. */

@@ -24,7 +24,7 @@ export class CurvedDomain {
   readonly plane = null;
   private readonly nodes: Triple<Float64Array>;
   private readonly degree: Triple;
-  private readonly order: number;
+
   private readonly cell: Cell;
   private readonly directions: Directions;
   private readonly cellRule: CellRule;
@@ -38,14 +38,13 @@ export class CurvedDomain {
   constructor(region: Region, formula: Clause, mesh: Mesh, cutOrder: number | null) {
     this.nodes = perAxis((axis) => Float64Array.from(mesh.breakpoints[axis]));
     this.degree = mesh.degree;
-    const highest = Math.max(...mesh.degree);
-    this.order = cutOrder ?? Math.max(7, highest + 5, 2 * highest + 1);
+
     const roundOff = Float64Array.from(this.nodes, (at) => 8 * Number.EPSILON * reachOf(at));
     this.cell = new Cell(region, formula, roundOff);
     const sides = perAxis((axis) => mesh.box[2 * axis + 1] - mesh.box[2 * axis]);
     this.directions = new Directions(this.cell, sides);
     this.cellRule = new CellRule(this.cell, this.directions);
-    this.counts = { straight: new Int32Array(3), curved: 0, extra: 0, survey: true };
+    this.counts = { straight: new Int32Array(3), curved: cutOrder, extra: 0, survey: true };
     const cells = Math.max(CELLS_PER_ELEMENT, Math.ceil(CELLS_PER_MESH / product(mesh.elements)));
     this.queue = new Float64Array(6 * cells);
     this.known = Array.from({ length: BLOCK_LEVELS }, () => new Int8Array(region.pieces.length));
@@ -63,7 +62,7 @@ export class CurvedDomain {
     const { counts } = this;
     for (let axis = 0; axis < 3; axis++)
       counts.straight[axis] = this.degree[axis] + 1 + extraPoints;
-    counts.curved = this.order + extraPoints;
+
     counts.extra = extraPoints;
     counts.survey = false;
     rule.clear();

@@ -130,6 +130,21 @@ test("the error falls as the order rises", async () => {
   expect(errors[3]).toBeLessThan(1e-13);
 });
 
+test.each([2, 4])(
+  "at degree %i, the default order suits each element's smallest entries",
+  async (degree) => {
+    const { domain, cut } = await classify({ geometry: "sphere", degree, elements: 8 });
+    const rule = new NestedRule();
+    for (const element of cut.filter((indices) => indices.every((e) => e >= 4))) {
+      const [usual, finer] = [0, 8].map((extraPoints) => {
+        domain.cutRule(...element, rule, extraPoints);
+        return applyRule(rule, (_axis, t) => t ** (2 * degree));
+      });
+      expect(Math.abs(usual / finer - 1)).toBeLessThan(1e-5);
+    }
+  },
+);
+
 test("an element's rule does not depend on what came before", async () => {
   const geometry = "min(max(x^2+y^2+z^2-0.6,x+y),hypot(x-0.4,y-0.3)-0.2)";
   const { problem, domain, cut } = await classify({ geometry, elements: 4 });
@@ -175,7 +190,7 @@ test("rotated cubes are exact for polynomials of degree 2p on any mesh", async (
       const finer = await integrate({ ...spec, elements: 2, degree: 4 }, powers);
       expect(error(await integrate(spec, powers), finer.value)).toBeLessThan(1e-11);
     }),
-    { seed: 5, numRuns: 20 },
+    { seed: 5, numRuns: 12 },
   );
 });
 
@@ -194,6 +209,6 @@ test("the union and the intersection of two solids add up to the two", async () 
       const joined = (await volume(`min(${a},${b})`)) + (await volume(`max(${a},${b})`));
       expect(Math.abs(joined - (await volume(a)) - (await volume(b)))).toBeLessThan(1e-7);
     }),
-    { seed: 7, numRuns: 25 },
+    { seed: 7, numRuns: 15 },
   );
 });

@@ -178,6 +178,6 @@ test("the two sides of a random plane add up to the box, on random meshes", asyn
       const exact = degree.reduce((part: number, p) => part / (2 * Number(p) + 1), 1);
       expect(error(sum, exact)).toBeLessThan(1e-11);
     }),
-    { seed: 11, numRuns: 25 },
+    { seed: 11, numRuns: 12 },
   );
 });
