@@ -22,7 +22,7 @@ export const UNARY_FUNCTIONS = [
 ] as const;
 const BINARY_OPERATIONS = ["+", "-", "*", "/", "^", "atan2"] as const;
 
-export type UnaryFunction = (typeof UNARY_FUNCTIONS)[number];
+type UnaryFunction = (typeof UNARY_FUNCTIONS)[number];
 export type Operation =
   UnaryFunction | (typeof BINARY_OPERATIONS)[number] | "negate" | "min" | "max";
 export type Name = (typeof VARIABLES)[number] | keyof typeof CONSTANTS;

@@ -171,6 +171,11 @@ export async function runSweep(plan: Plan, options: SweepOptions = {}): Promise<
     throw refusals[0];
   }
   const warnings = watch.warnings(result);
+  const limited = result.cases.filter(({ limitedElements }) => limitedElements > 0).length;
+  if (limited > 0) {
+    const message = `Subdivision reached its limit in ${limited} of ${result.cases.length} cases, so some entries are less accurate. A finer mesh or a smoother level set helps.`;
+    warnings.push({ code: "subdivision", message });
+  }
   const earlier = frame.warnings.filter(({ code }) => warnings.every((next) => next.code !== code));
   result.warnings = [...earlier, ...warnings];
   await saver.finish(result);

@@ -98,6 +98,27 @@ test("boundaries on mesh planes, and a domain that fills the box, cut nothing", 
   expect(await count("sin(x)^2+cos(x)^2-1")).toMatchObject({ cut: 0, interior: 0 });
 });
 
+test("a pyramid with more faces at its apex than a cell follows has its volume", async () => {
+  const faces = Array.from(
+    { length: 12 },
+    (_, k) => `cos(${k}pi/6)*(x-0.013)+sin(${k}pi/6)*(y-0.029)`,
+  );
+  const result = await integrate({ geometry: `max(${faces.join()})<0.5z`, degree: 1, elements: 3 });
+  expect(error(result, Math.tan(PI / 12))).toBeLessThan(1e-12);
+  expect(result.limited).toBe(1);
+});
+
+test("a union of 64 balls has their volume", async () => {
+  const at = (k) => 0.45 * (k & 3) - 0.7;
+  const balls = Array.from(
+    { length: 64 },
+    (_, k) => `hypot(x-${at(k)},y-${at(k >> 2)},z-${at(k >> 4)})`,
+  );
+  const result = await integrate({ geometry: `min(${balls.join()})-0.2`, degree: 1, elements: 4 });
+  expect(error(result, 64 * ball(0.2))).toBeLessThan(1e-8);
+  expect(result.limited).toBe(0);
+});
+
 test("a cap of height 1e-10 is found and measured", async () => {
   const geometry = "(x-0.1)^2+(y-0.2)^2+(z+0.5)^2-(0.5+1e-10)^2";
   const result = await integrate({ geometry, box: [0, 1, 0, 1, 0, 1], elements: 4 });
