@@ -4,7 +4,7 @@ import type { Mesh } from "./mesh.js";
 import type { Plane } from "./region.js";
 
 /** ∫ f ≈ |element| · Σ_k weights[k] · f(points[0][k], points[1][k], points[2][k]). */
-export interface PointRule {
+interface PointRule {
   /** Local coordinates in [0, 1], one list per axis. None is mirrored. */
   readonly points: Triple<number[]>;
   readonly weights: number[];
