@@ -1,11 +1,22 @@
-import { arrayShare, parseShare } from "../cluster/rank.js";
+import { type Share, arrayShare, parseShare } from "../cluster/rank.js";
 import { shardPlan } from "../cluster/shard.js";
+import { isFolder } from "../files/output-path.js";
 import { DEFAULT_SAMPLE_SECONDS } from "../harness/limits.js";
 import { requireFit } from "../harness/plan.js";
 import { plural } from "../terminal/format.js";
-import { note } from "../terminal/output.js";
+import { note, warn } from "../terminal/output.js";
 import type { Args } from "./args.js";
 import { type PlannedRun, planNewRun } from "./run-plan.js";
+
+/** The tasks of an array run one command line, so a file that it names must hold the task's number. */
+async function warnOfSharedFile(args: Args, { count }: Share): Promise<void> {
+  const [out, task] = [args.text("out"), process.env.SLURM_ARRAY_TASK_ID];
+  if (args.has("shard") || count === 1 || !out || !task || out.includes(task)) return;
+  if (/[/\\]$/.test(out) || (await isFolder(out))) return;
+  warn(
+    `If all tasks write ${out}, one shard overwrites another. Give a folder, such as --out shards/.`,
+  );
+}
 
 /** The share of a new run that `--shard` or a Slurm job array asks for; otherwise all of it. */
 export async function planShareOfRun(args: Args): Promise<PlannedRun> {
@@ -18,5 +29,6 @@ export async function planShareOfRun(args: Args): Promise<PlannedRun> {
   const source = args.has("shard") ? "" : ", by the Slurm job array (--shard 1/1 runs all)";
   const cases = `${plan.cases.length} of ${plural(whole.plan.cases.length, "case")}`;
   note(`Shard ${share.index}/${share.count}${source}: ${cases}.`);
+  await warnOfSharedFile(args, share);
   return { plan, options: { ...whole.options, shard } };
 }

@@ -1,6 +1,7 @@
 // CSR as scipy.sparse.save_npz stores it: a ZIP archive of .npy arrays.
 import { type FileHandle, open } from "node:fs/promises";
-import { InputError, messageOf } from "../errors.js";
+import { InputError } from "../errors.js";
+import { causeOf } from "../files/failure.js";
 import { type CsrPiece, type CsrStream, PIECE_ENTRIES, nonzerosOf } from "./csr.js";
 import { NpyReader, type NpyType, encodeIntegers, itemBytes, npyHeader } from "./npy.js";
 import { ZipMemberReader, ZipWriter, listZipMembers } from "./zip.js";
@@ -51,7 +52,7 @@ export async function writeNpz(
 }
 
 function unreadable(path: string, error: unknown): InputError {
-  return new InputError(`Cannot read ${path}: ${messageOf(error)}. Copy or assemble it again.`);
+  return new InputError(`Cannot read ${path}: ${causeOf(error)}. Copy or assemble it again.`);
 }
 
 /** Opens members by name. */
