@@ -1,16 +1,18 @@
 // What every command that runs a sweep does around it. It is heavy, so import it lazily.
 import { isFolder, checkWritable, setAside } from "../files/output-path.js";
 import { type Plan, requireFit } from "../harness/plan.js";
-import { type SweepOptions, runSweep } from "../harness/sweep.js";
+import { type SweepOptions, methodFilesOf, runSweep } from "../harness/sweep.js";
 import { pinToCpus } from "../machine/affinity.js";
-import { caseLabel } from "../results/case-id.js";
+import { caseLabel, workloadLabel } from "../results/case-id.js";
 import { newResultPath } from "../results/result-file.js";
 import type { ResultFile } from "../results/schema.js";
 import { plainText } from "../terminal/escape.js";
 import { note, warn } from "../terminal/output.js";
 import { ProgressBar } from "../terminal/progress.js";
+import { shellCommand } from "../terminal/shell.js";
 import type { Args } from "./args.js";
 import { interruptSignal } from "./interrupt.js";
+import { warnOfSubdivision } from "./matrix-output.js";
 
 /** Applies `--cpus`. Call it before anything counts the usable cores. */
 export function applyCpus(args: Args): void {
@@ -57,7 +59,15 @@ export async function sweepInTerminal(
       note(plainText(`${entry.status}: ${caseLabel(entry)}. ${entry.error}`));
   }
   for (const { message } of result.warnings) warn(plainText(message));
-  if (!result.complete) note(`Interrupted. Finish it with: cutbench run --resume ${out}`);
+  const limited = result.cases.filter(({ limitedElements }) => limitedElements > 0);
+  for (const label of new Set(limited.map(workloadLabel))) {
+    warnOfSubdivision(`cut elements of ${plainText(label)}`);
+  }
+  if (!result.complete) {
+    const methods = methodFilesOf(plan).flatMap((file) => ["--method", file]);
+    const again = shellCommand(["cutbench", "run", "--resume", out, ...methods]);
+    note(`Interrupted. Finish it with: ${again}`);
+  }
   return result;
 }
 

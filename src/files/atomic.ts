@@ -45,11 +45,18 @@ export function scratchBeside(path: string): string {
   return join(dirname(path), `.cutbench-${randomBytes(6).toString("hex")}.tmp`);
 }
 
+/** Scratch files that an early exit must not leave behind. */
+const unfinished = new Set<string>();
+
+function discardUnfinished(): void {
+  for (const scratch of unfinished) rmSync(scratch, { force: true });
+}
+
 async function replaceFile(path: string, content: FileContent): Promise<void> {
   await mkdir(dirname(path), { recursive: true });
   const scratch = scratchBeside(path);
-  const discard = (): void => rmSync(scratch, { force: true });
-  process.once("exit", discard);
+  if (unfinished.size === 0) process.once("exit", discardUnfinished);
+  unfinished.add(scratch);
   try {
     const file = await open(scratch, "wx");
     try {
@@ -60,7 +67,8 @@ async function replaceFile(path: string, content: FileContent): Promise<void> {
     }
     await rename(scratch, path);
   } finally {
-    process.off("exit", discard);
-    discard();
+    unfinished.delete(scratch);
+    if (unfinished.size === 0) process.off("exit", discardUnfinished);
+    rmSync(scratch, { force: true });
   }
 }

@@ -5,6 +5,7 @@ import { InputError } from "../errors.js";
 import { writeFileAtomic } from "../files/atomic.js";
 import { causeOf } from "../files/failure.js";
 import { readJsonFile } from "../files/json.js";
+import { plainText } from "../terminal/escape.js";
 import { type ResultFile, SCHEMA_VERSION, resultFileSchema } from "./schema.js";
 
 /** Checks parsed JSON, and fills in the defaults. `name` is for messages. */
@@ -21,7 +22,9 @@ export function parseResultFile(json: unknown, name: string): ResultFile {
   const parsed = resultFileSchema.safeParse(json);
   if (parsed.success) return parsed.data;
   const [{ path, message }] = parsed.error.issues;
-  throw new InputError(`${name} is a damaged result file, at ${path.join(".")}. ${message}.`);
+  throw new InputError(
+    `${name} is a damaged result file, at ${plainText(`${path.join(".")}. ${message}`)}.`,
+  );
 }
 
 export async function readResultFile(path: string): Promise<ResultFile> {

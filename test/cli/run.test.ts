@@ -4,8 +4,9 @@ import os from "node:os";
 import { join } from "node:path";
 import { Ajv2020 } from "ajv/dist/2020.js";
 import { expect, test } from "vitest";
-import { ALONE, TINY, methodFile } from "../harness/method-files.js";
 import { cutbench, scratchFolder } from "../support/cli.js";
+import { methodFile } from "../support/methods.js";
+import { ALONE, TINY } from "../support/run-flags.js";
 
 const readJson = (path) => JSON.parse(readFileSync(path, "utf8"));
 const middle = (values) => {

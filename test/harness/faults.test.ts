@@ -12,7 +12,8 @@ import { join } from "node:path";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { readResultFile } from "../../dist/src/results/result-file.js";
 import { MAIN, cutbench, scratchFolder, startCutbench } from "../support/cli.js";
-import { ALONE, TINY, methodFile } from "./method-files.js";
+import { methodFile } from "../support/methods.js";
+import { ALONE, TINY } from "../support/run-flags.js";
 
 const PATIENCE = { timeout: 100_000, interval: 20 };
 

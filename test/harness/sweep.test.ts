@@ -7,7 +7,7 @@ import { planCases } from "../../dist/src/harness/plan.js";
 import { RoundProcess } from "../../dist/src/harness/round-process.js";
 import { runSweep } from "../../dist/src/harness/sweep.js";
 import { scratchFolder } from "../support/cli.js";
-import { methodFile } from "./method-files.js";
+import { methodFile } from "../support/methods.js";
 
 const QUICK = { sampleSeconds: 0, ceilings: false };
 
