@@ -32,7 +32,7 @@ export const runCommand: Command = {
   },
   examples: [
     ["cutbench run", "Run the quick suite"],
-    ["cutbench run --degree 2,4 --elements 32 --threads 1,2", "Sweep over degrees and threads"],
+    ["cutbench run --degree 2,4 --threads 1,2", "Sweep over degrees and threads"],
     ['cutbench run --geometry "x^2+y^2+z^2-0.6"', "Use your own domain"],
     ["cutbench run --suite methods --dry-run", "See a suite's cases and memory"],
     ["cutbench run --resume sweep.json", "Finish an interrupted run"],

@@ -18,6 +18,7 @@ import type {
 /** The work of a round's process. It keeps one pool for as long as the thread count stays. */
 export class RoundRunner implements RoundService {
   private readonly idleBytes = process.memoryUsage.rss();
+  private threadBytes: number | undefined;
   private started: StartedPool | null = null;
 
   async inspect({ method, kernel }: { method: string; kernel: KernelName }): Promise<MethodFacts> {
@@ -41,7 +42,9 @@ export class RoundRunner implements RoundService {
     const before = this.started ? process.uptime() : 0;
     const rise = new MemoryRise();
     const pool = await WorkerPool.start(threads);
-    const idleBytes = this.idleBytes + rise.bytes();
+    // A later pool reuses the pages of the one before, so only the first shows what a thread takes.
+    this.threadBytes ??= rise.bytes() / threads;
+    const idleBytes = this.idleBytes + Math.round(threads * this.threadBytes);
     return (this.started = {
       pool,
       seconds: process.uptime() - before,
