@@ -3,7 +3,7 @@ import type { Column } from "../../terminal/table.js";
 import type { ComparedCase, Comparison, Difference } from "../comparison.js";
 
 export const OUTCOME_WORDS: Record<Comparison["outcome"], string> = {
-  pass: "Passed",
+  pass: "No regression found",
   fail: "Failed",
   incomparable: "No verdict",
 };
