@@ -12,7 +12,7 @@ import { HARDWARE, placeOf } from "./place.js";
 import { commitLabel } from "./runs.js";
 import { judge, type Evidence } from "./verdict.js";
 
-export interface CompareOptions extends Gate {
+interface CompareOptions extends Gate {
   readonly allowDifferentMachine: boolean;
   readonly allowDifferentKernel: boolean;
 }

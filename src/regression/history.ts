@@ -1,6 +1,7 @@
 import { relative } from "node:path";
 import { InputError } from "../errors.js";
-import { listResultFiles, readResultFile } from "../results/result-file.js";
+import { readJsonFile } from "../files/json.js";
+import { listResultFiles, parseResultFile } from "../results/result-file.js";
 import type { ResultFile } from "../results/schema.js";
 import { findSegments, type Segment } from "../statistics/change-points.js";
 import { ERROR_RATE } from "../statistics/summary.js";
@@ -46,7 +47,7 @@ export interface History {
   readonly series: readonly Series[];
 }
 
-export interface SkippedFile {
+interface SkippedFile {
   readonly file: string;
   readonly reason: string;
 }
@@ -75,7 +76,7 @@ export async function readHistory(
   const read = async (file: string): Promise<RunDigest | SkippedFile> => {
     try {
       const name = (paths.length === 1 && relative(paths[0], file)) || file;
-      return digestRun(name, await readResultFile(file));
+      return digestRun(name, parseResultFile(withoutDetail(await readJsonFile(file)), file));
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       return { file, reason: error.message };
@@ -88,6 +89,16 @@ export async function readHistory(
     }
   }
   return { ...analyseDigests(digests, threshold), skipped };
+}
+
+/** Drops what a history does not read. It is most of a file, and checking it would take longest. */
+function withoutDetail(json: unknown): unknown {
+  const cases = (json as { cases?: unknown } | null)?.cases;
+  for (const measured of Array.isArray(cases) ? (cases as unknown[]) : []) {
+    if (typeof measured !== "object" || measured === null) continue;
+    Object.assign(measured, { timeline: null, workers: [], roundPhases: [] });
+  }
+  return json;
 }
 
 function analyseDigests(digests: readonly RunDigest[], threshold: number): History {

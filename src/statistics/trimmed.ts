@@ -4,7 +4,7 @@ import { studentCritical, studentTails } from "./student.js";
 const TRIM = 0.2;
 
 /** An estimate whose error, over `standardError`, follows Student's distribution. */
-export interface Estimate {
+interface Estimate {
   readonly value: number;
   readonly standardError: number;
   readonly freedom: number;

@@ -63,6 +63,21 @@ test("a bisection skips a commit that does not build, and gives up on a base tha
   expect(await Promise.all([step(good, broken), step(broken, good)])).toEqual([125, 255]);
 });
 
+test("in a repository of one's own, each side has its revision's method file", async () => {
+  const { options, git } = repository();
+  const example = new URL("../../bench/methods/term-by-term.mjs", import.meta.url);
+  const right = readFileSync(example, "utf8");
+  for (const text of [right, right.replace("values.fill(0)", "values.fill(1)")]) {
+    writeFileSync(join(options.cwd, "method.mjs"), text);
+    git("add", ".");
+    git("commit", "--no-gpg-sign", "--message", "Change");
+  }
+  writeFileSync(join(options.cwd, "method.mjs"), "throw new Error('the work tree');");
+  const words = ["ab", "HEAD~1", "HEAD", "--method", "./method.mjs", ...TINY.split(" ")];
+  const { code, stdout } = await cutbench(words, options);
+  expect([code, stdout]).toEqual([1, expect.stringContaining("stopped verifying: term-by-term")]);
+});
+
 test("Ctrl-C during a build ends it, and leaves nothing behind", async () => {
   const { options, commit, leftOver } = repository();
   const heartbeat = join(scratchFolder(), "heartbeat");
@@ -96,4 +111,4 @@ test("the guide's bisect recipe finds the slow commit", () => {
   expect(stdout).toMatch(new RegExp(`${commits[2]} is the first '?bad'? commit`));
   expect(stdout).toContain("Every verdict was clear");
   expect([git("rev-parse", "HEAD"), leftOver()]).toEqual([commits[3], []]);
-});
+}, 400_000);

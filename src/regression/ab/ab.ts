@@ -9,11 +9,10 @@ import { matchCases, type Match, type Varied } from "../matching.js";
 import { judgeEarly, judgeLast, type PairedCase } from "../stopping-rule.js";
 import type { Judgement } from "../verdict.js";
 import { PairSampler, type PlannedSide, type SamplingOptions } from "./pairs.js";
-import { BuildFolder } from "./revision.js";
+import { BuildError, BuildFolder } from "./revision.js";
 import { buildSide, findSide, type Side, type SideSpec } from "./side.js";
 
-export interface AbOptions
-  extends Gate, SamplingOptions, Pick<ProcessOptions, "signal" | "onOutput"> {
+interface AbOptions extends Gate, SamplingOptions, Pick<ProcessOptions, "signal" | "onOutput"> {
   /** For sampling; builds do not count. */
   readonly budgetSeconds: number;
   readonly mostRounds: number;
@@ -57,7 +56,8 @@ async function planSide(side: Side, options: AbOptions): Promise<PlannedSide> {
     return { cases: plan.cases, process };
   } catch (error) {
     if (!(error instanceof InputError || error instanceof RunError)) throw error;
-    throw new InputError(`Cannot measure ${side.name}: ${error.message}`);
+    const message = `Cannot measure ${side.name}: ${error.message}`;
+    throw side.revision ? new BuildError(side.revision, message) : new InputError(message);
   }
 }
 

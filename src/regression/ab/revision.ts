@@ -13,12 +13,12 @@ export interface Revision {
   readonly repository: string;
 }
 
-/** A revision that does not build. A bisection skips it. */
+/** A revision that does not build or load. A bisection skips it. */
 export class BuildError extends InputError {
   readonly revision: Revision;
 
-  constructor(revision: Revision, cause: string) {
-    super(`Cannot build ${revision.name}: ${cause}`);
+  constructor(revision: Revision, message: string) {
+    super(message);
     this.revision = revision;
   }
 }
@@ -78,7 +78,8 @@ export class BuildFolder {
       if (native)
         await runTool(process.execPath, ["dist/src/cli/main.js", "build-native"], options);
     } catch (error) {
-      throw error instanceof RunError ? new BuildError(revision, error.message) : error;
+      if (!(error instanceof RunError)) throw error;
+      throw new BuildError(revision, `Cannot build ${revision.name}: ${error.message}`);
     }
   }
 }

@@ -20,7 +20,7 @@ export interface SideSpec {
 }
 
 /** A side that was checked, but not yet built. */
-export interface FoundSide extends SideSpec {
+interface FoundSide extends SideSpec {
   readonly name: string;
   readonly nodeVersion: string;
   readonly revision: Revision | null;

@@ -2,7 +2,7 @@ import { spawn } from "node:child_process";
 import { RunError } from "../../errors.js";
 import { causeOf } from "../../files/failure.js";
 
-export interface ToolOptions {
+interface ToolOptions {
   readonly cwd?: string;
   readonly env?: NodeJS.ProcessEnv;
   readonly signal?: AbortSignal;
