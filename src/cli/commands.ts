@@ -7,6 +7,7 @@ import { doctorCommand } from "./doctor.js";
 import { exportCommand } from "./export.js";
 import { historyCommand } from "./history.js";
 import { mergeCommand } from "./merge.js";
+import { paperCommand } from "./paper.js";
 import { reportCommand } from "./report.js";
 import { runCommand } from "./run.js";
 import { scaleCommand } from "./scale.js";
@@ -19,6 +20,7 @@ export const COMMANDS: readonly Command[] = [
   // One line per command.
   scaleCommand,
   doctorCommand,
+  paperCommand,
   reportCommand,
   compareCommand,
   abCommand,

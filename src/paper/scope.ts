@@ -1,0 +1,46 @@
+/** The experiments. Each saves one file of its name. */
+export const PARTS = ["operations", "timing", "subcells", "convergence"] as const;
+
+export type Part = (typeof PARTS)[number];
+
+/** The paper's three schemes. */
+export const TIMED_METHODS = ["element-loop", "hybrid", "dwq"] as const;
+
+/** `gauss` gives the element loop's matrix, in seconds where that takes an hour. */
+export const PROJECTED_METHODS = ["gauss", "hybrid", "dwq"] as const;
+
+const TIMED_ELEMENTS = 32;
+
+/** What a run covers. */
+export interface Scope {
+  readonly degrees: readonly number[];
+  readonly countedDegrees: readonly number[];
+  /** Elements per direction: of the projections, and of the timed mesh. */
+  readonly meshes: readonly number[];
+  readonly timedMesh: number;
+  /** Per degree from 1, the finest mesh whose sub-cells are timed. Finer ones would take minutes. */
+  readonly subcellMeshes: readonly number[];
+  readonly rounds: number;
+  readonly subcellRounds: number;
+}
+
+export interface Choices {
+  readonly full: boolean;
+  readonly degrees?: readonly number[];
+  readonly meshes?: readonly number[];
+  readonly rounds?: number;
+}
+
+export function scopeOf({ full, degrees, meshes, rounds }: Choices): Scope {
+  const increasing = (values?: readonly number[]): number[] | undefined =>
+    values && [...new Set(values)].sort((a, b) => a - b);
+  return {
+    degrees: increasing(degrees) ?? [2, 3, 4, 5, 6],
+    countedDegrees: increasing(degrees) ?? [1, 2, 3, 4, 5, 6, 7, 8],
+    meshes: increasing(meshes) ?? (full ? [4, 8, 16, 32, 64] : [4, 8, 16]),
+    timedMesh: Math.min(TIMED_ELEMENTS, Math.max(...(meshes ?? [TIMED_ELEMENTS]))),
+    subcellMeshes: full ? [32, 32, 32, 16, 8, 4, 4, 2] : [32, 32, 16, 8, 4, 4, 2, 2],
+    rounds: rounds ?? (full ? 6 : 3),
+    subcellRounds: rounds ?? (full ? 3 : 1),
+  };
+}

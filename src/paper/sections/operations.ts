@@ -1,0 +1,135 @@
+import { prefixTick } from "../../report/charts/axis.js";
+import { xyChart } from "../../report/charts/xy-chart.js";
+import { type Block, type Chart, chartBlocks, table } from "../../report/document.js";
+import { distinct, groupBy } from "../../report/grouping.js";
+import { formatCount, formatRatio } from "../../terminal/format.js";
+import { type Findings, claimOf } from "../claim.js";
+import { COST_CELLS, type CostCell } from "../cost-cells.js";
+import type { OperationCount } from "../saved.js";
+
+/** Lower powers of a formula still weigh on the growth at degree 8. */
+const POWER_MARGIN = 0.5;
+
+const TITLES = { 1: "Table 1, Gauss quadrature", 2: "Table 2, weighted quadrature" };
+
+interface Counted extends CostCell {
+  readonly counts: ReadonlyMap<number, number>;
+  /** The power of p + 1 that leads from the second highest degree's count to the highest's. */
+  readonly growth: number | null;
+}
+
+export function operationFindings(cases: readonly OperationCount[]): Findings {
+  const cells = COST_CELLS.map((cell) => counted(cell, cases)).filter(
+    ({ counts }) => counts.size > 0,
+  );
+  const plain = cells.flatMap(({ shares, growth, power, method }) =>
+    shares === undefined && growth !== null ? { method, power, growth } : [],
+  );
+  const claims = [
+    claimOf(
+      "tables",
+      "Operations grow with the degree as Tables 1 and 2 say, from p⁹ down to p⁴.",
+      plain.map(({ growth, power }) => Math.abs(growth - power) <= POWER_MARGIN),
+      `The counts grow with the powers ${plain.map(({ growth }) => growth.toFixed(1)).join(", ")} of p + 1, where the tables have ${plain.map(({ power }) => power).join(", ")}. A power within ${POWER_MARGIN} counts.`,
+      "the part operations, at two degrees",
+    ),
+  ];
+  if (cells.length === 0) return { claims, sections: [] };
+
+  const degrees = distinct(cases, ({ degree }) => degree).sort((a, b) => a - b);
+  const tables = ([1, 2] as const)
+    .map((number) => ({
+      title: TITLES[number],
+      own: cells.filter((cell) => cell.table === number),
+    }))
+    .filter(({ own }) => own.length > 0);
+  const blocks: Block[] = [
+    ...chartBlocks(tables.map(({ title, own }) => chartOf(title, own, degrees, cases))),
+    ...tables.map(({ title, own }) => countTable(title, own, degrees)),
+    {
+      kind: "note",
+      text: "The growth is the power of p + 1 between the two highest degrees. The formulas' constants are left out.",
+    },
+    ...cells.flatMap((cell) => sharingNote(cell, cells)),
+  ];
+  return { claims, sections: [{ title: "Operation counts", blocks }] };
+}
+
+function counted(cell: CostCell, cases: readonly OperationCount[]): Counted {
+  const own = cases
+    .filter(({ method }) => method === cell.method)
+    .sort((a, b) => a.degree - b.degree);
+  const [low, high] = own.slice(-2);
+  const growth =
+    own.length < 2
+      ? null
+      : Math.log(high.multiplyAdds / low.multiplyAdds) /
+        Math.log((high.degree + 1) / (low.degree + 1));
+  return { ...cell, growth, counts: new Map(own.map((item) => [item.degree, item.multiplyAdds])) };
+}
+
+function countTable(title: string, cells: readonly Counted[], degrees: readonly number[]): Block {
+  return table(`${title}: multiply-adds per interior function`, cells, [
+    { title: "method", cell: ({ method, shares }) => (shares ? `${method} (shared)` : method) },
+    ...degrees.map((degree) => ({
+      title: `p=${degree}`,
+      numeric: true,
+      cell: ({ counts }: Counted) => formatCount(counts.get(degree)),
+    })),
+    { title: "growth", numeric: true, cell: ({ growth }) => growth?.toFixed(2) ?? null },
+    { title: "formula", cell: ({ formula }) => formula },
+  ]);
+}
+
+function sharingNote(
+  { method, shares, counts, growth, power }: Counted,
+  cells: readonly Counted[],
+): Block[] {
+  const degree = Math.max(...counts.keys());
+  const plain = cells.find((cell) => cell.method === shares)?.counts.get(degree);
+  if (plain === undefined || growth === null) return [];
+  const saving = formatRatio(plain / counts.get(degree)!);
+  const outcome =
+    growth < power - POWER_MARGIN
+      ? `beats the formula: its count grows with the power ${growth.toFixed(1)}, not ${power}`
+      : `keeps the formula's power, ${power}`;
+  const text = `${method} shares contractions between rows, and ${outcome}. At degree ${degree}, ${shares} needs ${saving} its operations.`;
+  return [{ kind: "paragraph", text }];
+}
+
+function chartOf(
+  title: string,
+  cells: readonly Counted[],
+  degrees: readonly number[],
+  cases: readonly OperationCount[],
+): Chart {
+  const twins = groupBy(cells, ({ counts }) => [...counts].join()).filter(
+    (same) => same.length > 1,
+  );
+  return xyChart({
+    title: `Operations of ${title}`,
+    subtitle: [
+      "Executed per interior function. A power of p + 1 is a straight line.",
+      ...twins.map((same) => `${same.map(({ method }) => method).join(" and ")} coincide.`),
+    ],
+    x: {
+      title: "degree p",
+      log: true,
+      ticks: degrees.map((degree) => degree + 1),
+      format: (order) => String(order - 1),
+    },
+    y: {
+      title: "multiply-adds",
+      log: true,
+      format: prefixTick,
+      include: cases.map((item) => item.multiplyAdds),
+    },
+    points: cells.flatMap(({ method, shares, formula, counts }) =>
+      [...counts].map(([degree, y]) => ({
+        series: shares ? `${method}, shared contractions` : `${method}: ${formula}`,
+        x: degree + 1,
+        y,
+      })),
+    ),
+  });
+}
