@@ -18,6 +18,8 @@ export interface Scope {
   /** Elements per direction: of the projections, and of the timed mesh. */
   readonly meshes: readonly number[];
   readonly timedMesh: number;
+  /** On a finer mesh only `dwq` projects, since each method takes minutes there. */
+  readonly finestCompared: number;
   /** Per degree from 1, the finest mesh whose sub-cells are timed. Finer ones would take minutes. */
   readonly subcellMeshes: readonly number[];
   readonly rounds: number;
@@ -39,6 +41,7 @@ export function scopeOf({ full, degrees, meshes, rounds }: Choices): Scope {
     countedDegrees: increasing(degrees) ?? [1, 2, 3, 4, 5, 6, 7, 8],
     meshes: increasing(meshes) ?? (full ? [4, 8, 16, 32, 64] : [4, 8, 16]),
     timedMesh: Math.min(TIMED_ELEMENTS, Math.max(...(meshes ?? [TIMED_ELEMENTS]))),
+    finestCompared: meshes ? Infinity : 32,
     subcellMeshes: full ? [32, 32, 32, 16, 8, 4, 4, 2] : [32, 32, 16, 8, 4, 4, 2, 2],
     rounds: rounds ?? (full ? 6 : 3),
     subcellRounds: rounds ?? (full ? 3 : 1),

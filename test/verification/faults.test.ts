@@ -1,6 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
+import { SplineSpace } from "../../dist/src/assembly/plan/space.js";
 import { CUT, EXTERIOR, INTERIOR } from "../../dist/src/geometry/cell-type.js";
 import { defineProblem } from "../../dist/src/geometry/problem.js";
 import { SplineBasis } from "../../dist/src/spline/basis.js";
@@ -108,7 +109,7 @@ test.each([
   const problem = await defineProblem({ ...spec, density: VARIABLE });
   const claimed = {
     ...plan,
-    space: { ...plan.space, problem },
+    space: new SplineSpace(problem),
     method: { ...plan.method, quadrature: declared },
   };
   expect(await failureOf({ pool, matrix, plan: claimed })).toMatch(/is wrong.* rows failed/);

@@ -58,7 +58,7 @@ test.each([
 ])("%s verifies", (_, spec) => expectVerified({ degree: 3, elements: 4, ...spec }, "dwq"));
 
 const between = (low, high) => fc.integer({ min: 100 * low, max: 100 * high }).map((n) => n / 100);
-const tripleOf = (item) => fc.tuple(item, item, item);
+const tripleOf = <T>(item: fc.Arbitrary<T>) => fc.tuple(item, item, item);
 
 /** Each width is its neighbour's times a gentle or a steep ratio. */
 const breakpoints = fc
@@ -88,5 +88,5 @@ test("random planes, balls, degrees, gradings, densities and methods verify", ()
       fc.oneof(fc.constant("dwq"), fc.constantFrom(...METHOD_NAMES)),
       (spec, method) => expectVerified(spec, method),
     ),
-    { seed: 5, numRuns: Number(process.env.CUTBENCH_PROPERTY_RUNS ?? 25), endOnFailure: true },
+    { seed: 5, numRuns: 25, endOnFailure: true },
   ));

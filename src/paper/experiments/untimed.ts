@@ -36,10 +36,11 @@ export function runOperations({ countedDegrees }: Scope, options: UntimedOptions
 }
 
 /** Coarse meshes go first, so that a run which is cut short has every degree's curve. */
-export function runConvergence({ degrees, meshes }: Scope, options: UntimedOptions): Promise<void> {
+export function runConvergence(scope: Scope, options: UntimedOptions): Promise<void> {
+  const { degrees, meshes, finestCompared } = scope;
   const steps = meshes.flatMap((elements) =>
     degrees.flatMap((degree) =>
-      PROJECTED_METHODS.map((method) => ({
+      (elements <= finestCompared ? PROJECTED_METHODS : ["dwq"]).map((method) => ({
         label: `${method}, degree ${degree}, ${elements} elements`,
         cost: ((elements + degree) * (degree + 1)) ** 3,
         run: (pool: WorkerPool) =>
