@@ -49,7 +49,9 @@ for (const [name, results] of Object.entries({
       await page.emulateMedia({ media });
       await page.setViewportSize({ width, height: 800 });
       expect(await page.evaluate(layoutFaults), `${media} at ${width} px`).toEqual([]);
-      const [left, right] = await page.locator("svg").evaluateAll((all) => all.slice(0, 2).map((svg) => svg.getBoundingClientRect().top));
+      const [left, right] = await page
+        .locator("svg")
+        .evaluateAll((all) => all.slice(0, 2).map((svg) => svg.getBoundingClientRect().top));
       expect(left === right, `two charts in a row at ${width} px`).toBe(width > 375);
     }
   });
