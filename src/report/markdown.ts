@@ -32,7 +32,7 @@ function blockMarkdown(block: Block, linkOf: (chart: Chart) => string): string {
       return block.figures
         .map(
           ({ label, value, detail }) =>
-            `- ${lineOf(label)}: **${lineOf(value)}** (${escapeMarkdown(detail)})`,
+            `- ${lineOf(label)}: **${lineOf(value)}**, ${escapeMarkdown(detail)}`,
         )
         .join("\n");
     case "charts":

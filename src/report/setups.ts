@@ -46,7 +46,7 @@ function namesOf(examples: readonly Entry[]): string[] {
     const longer = names.map((name, at) => [...name, facet(examples[at])]);
     if (groupBy(longer, String).length > groupBy(names, String).length) names = longer;
   }
-  return names.map((name) => name.join(", "));
+  return names.map((name) => name.join(" / "));
 }
 
 function latestRuns(entries: readonly Entry[]): TimedEntry[] {

@@ -45,7 +45,8 @@ export function speedupText({
 }
 
 export function ceilingText({ ceilingShare, estimated }: ResultCase): string | null {
-  return ceilingShare === null ? null : marked(formatPercent(ceilingShare), estimated);
+  if (ceilingShare === null) return null;
+  return marked(formatPercent(ceilingShare, ceilingShare < 0.1 ? 1 : 0), estimated);
 }
 
 /** "1.20–1.45", or "12.0–14.5 ms" where both ends have the same unit. */
@@ -81,14 +82,18 @@ export function threadsText({ threads }: ResultCase): string {
   return plural(threads, "thread");
 }
 
-const TRAITS: { readonly text: (entry: ResultCase) => string; readonly usual?: string }[] = [
-  { text: ({ method }) => method },
-  { text: sizeText },
-  { text: threadsText },
-  { text: ({ schedule }) => schedule, usual: "dynamic" },
-  { text: ({ tile }) => `tile ${tile ?? "auto"}`, usual: "tile auto" },
-  { text: domainText },
-];
+type Trait = (entry: ResultCase) => string;
+
+const scheduleText: Trait = ({ schedule }) => schedule;
+const tileText: Trait = ({ tile }) => `tile ${tile ?? "auto"}`;
+
+/** Schedule and tile, unless all the cases leave them at their defaults. The loop has neither. */
+export function tuningTraits(cases: readonly ResultCase[]): Trait[] {
+  return [
+    ...(cases.some(({ schedule }) => schedule !== "dynamic") ? [scheduleText] : []),
+    ...(cases.some(({ tile }) => tile !== null) ? [tileText] : []),
+  ].map((trait) => (entry) => (entry.id === entry.baseline ? "" : trait(entry)));
+}
 
 /** Short labels for a chart's rows, and what all of them share, for its subtitle. */
 export function contrast(
@@ -98,12 +103,13 @@ export function contrast(
   shared: string;
   labelOf: (entry: Entry) => string;
 } {
-  const relevant = TRAITS.filter(({ text }) => !perCore || text !== threadsText);
-  const telling = relevant.filter(({ text }, at) => at === 0 || varies(entries, text));
-  const shared = relevant.filter((trait) => !telling.includes(trait));
-  const words = (traits: typeof TRAITS, entry: Entry): string =>
-    joinParts(traits.map(({ text, usual }) => text(entry) !== usual && text(entry)));
-  return { shared: words(shared, entries[0]), labelOf: (entry) => words(telling, entry) };
+  const threads = perCore ? [] : [threadsText];
+  const traits = [sizeText, ...threads, ...tuningTraits(entries), domainText];
+  const telling = traits.filter((trait) => varies(entries, trait));
+  return {
+    shared: joinParts(traits.map((trait) => !telling.includes(trait) && trait(entries[0]))),
+    labelOf: (entry) => joinParts([entry.method, ...telling.map((trait) => trait(entry))]),
+  };
 }
 
 /** The method, with its schedule and tile where they are not the defaults. */
@@ -113,5 +119,5 @@ export function variantText({ method, schedule, tile }: ResultCase): string {
 
 /** The full table has every case; a chart may have fewer. */
 export function selectionNote(shown: number, all: number): string | false {
-  return shown < all && `${shown} of ${all} cases: those nearest the fastest.`;
+  return shown < all && `${shown} of ${all} cases: those most like the fastest.`;
 }

@@ -7,7 +7,7 @@ import { publishReport } from "../../dist/src/report/write.js";
 import { scratchFolder } from "../support/cli.js";
 import { findProgram, testWith } from "../support/tools.js";
 import { layoutFaults } from "./layout.js";
-import { madeCase, madeEverything, madeFile, madeHistory } from "./results.js";
+import { madeCase, madeEverything, madeFile, madeHistory, madeSweep } from "./results.js";
 
 const program = findProgram("chromium", "chromium-browser", "google-chrome");
 const test = testWith(program);
@@ -36,6 +36,19 @@ const LONG = "a-very-long-name-without-any-space-that-goes-on-and-on-well-past-t
 for (const [name, results] of Object.entries({
   "every section": madeEverything(),
   "long labels": madeEverything(LONG),
+  "four methods and three schedules": [
+    madeFile(
+      "a.json",
+      madeSweep({ methods: ["gauss", "hybrid", "dwq"], degrees: [2, 4], threads: [1] }),
+    ),
+    madeFile(
+      "b.json",
+      ["static", "weighted", "dynamic"].flatMap((schedule) =>
+        [1, 2].map((threads) => madeCase({ schedule, threads })),
+      ),
+      { machine: { label: "b" } },
+    ),
+  ],
   "one case": [madeFile("one.json", [madeCase()])],
   "a history": madeHistory(),
 })) {

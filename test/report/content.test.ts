@@ -157,6 +157,16 @@ test("a line of a throughput chart holds all else fixed", () => {
   expect(centres).toEqual(new Set([(18 * 5) ** 3 / 2, (19 * 7) ** 3 / 2]));
 });
 
+test("the element loops of a weak-scaling run make no chart against size", () => {
+  const cases = [8, 10].flatMap((h, at) => [
+    madeCase({ method: "element-loop", h }),
+    madeCase({ h, threads: at + 1 }),
+  ]);
+  const report = buildReport([madeFile("a", cases, { settings: { experiment: "weak-scaling" } })]);
+  expect(chartNames(report)).toContain("weak-scaling-efficiency");
+  expect(chartNames(report)).not.toContain("throughput-against-size");
+});
+
 test("a sweep of 200 cases has them all in its table, and few enough charts to read", () => {
   const cases = madeSweep({
     methods: ["dwq", "hybrid", "gauss"],

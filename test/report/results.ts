@@ -24,7 +24,7 @@ function timelineOf(seconds, threads) {
       end,
     };
   };
-  const stages = [stage("moments", 0.02, 0.3), stage("rows", 0.33, 0.67)];
+  const stages = [stage("cut moments", 0.02, 0.3), stage("rows", 0.33, 0.67)];
   return { seconds, serial: [[0, 0.02 * seconds]], stages };
 }
 

@@ -34,7 +34,12 @@ export function setupChart(pairs: readonly Pair[]): Chart {
 }
 
 /** A row for each case, and a lane for each setup. The pairs have one reference setup. */
-export function ratioChart(pairs: readonly Pair[], perCore: boolean, leader: TimedEntry): Chart {
+export function ratioChart(
+  pairs: readonly Pair[],
+  perCore: boolean,
+  leader: TimedEntry,
+  order: readonly string[],
+): Chart {
   const { referenceSetup } = pairs[0];
   const setups = distinct(pairs, ({ setup }) => setup.name);
   const references = referenceSetup.timed.filter((entry) =>
@@ -54,6 +59,6 @@ export function ratioChart(pairs: readonly Pair[], perCore: boolean, leader: Tim
   ];
   return dotChart(
     { title: perCore ? "Speed per core" : "Speed per case", subtitle, x: SPEED, rows },
-    setups,
+    order,
   );
 }

@@ -33,7 +33,7 @@ export function stylesOf(names: readonly string[], order: readonly string[] = []
 
 /** As many columns as fit in `room` pixels. */
 function legendColumns(names: readonly string[], room: number): number {
-  const widths = names.map((name) => textWidth(name, FONT_SIZE) + 33);
+  const widths = names.map((name) => textWidth(name, FONT_SIZE) + 36);
   const widthIn = (columns: number): number =>
     groupBy([...widths.keys()], (at) => at % columns).reduce(
       (sum, column) => sum + Math.max(...column.map((at) => widths[at])),
@@ -56,7 +56,7 @@ interface SeriesChannel<Value> {
 export function bySeries<Style extends { readonly name: string }, Value>(
   styles: readonly Style[],
   valueOf: (style: Style) => Value,
-  room = CHART_WIDTH - 72,
+  room = CHART_WIDTH - 76,
 ): SeriesChannel<Value> {
   const names = styles.map(({ name }) => name);
   return {

@@ -1,4 +1,5 @@
 import { formatTriple } from "../../axes.js";
+import { SCHEDULES } from "../../parallel/schedule.js";
 import type { Ratio, ScalingPoint } from "../../scaling/analysis.js";
 import { fittedSpeedup } from "../../scaling/fits.js";
 import { LOSS_CAUSES, LOSS_LABELS } from "../../scaling/loss.js";
@@ -8,11 +9,14 @@ import type { Chart } from "../document.js";
 import { CHART_ROWS } from "../focus.js";
 import { distinct, ranked, varies } from "../grouping.js";
 import { INK } from "../theme.js";
-import { domainText, joinParts, sizeText, variantText } from "../wording.js";
+import { domainText, joinParts, sizeText, tuningTraits } from "../wording.js";
 import { percentTick, ratioTick, type Axis } from "./axis.js";
 import { stylesOf } from "./frame.js";
 import { barChart, stack } from "./row-chart.js";
 import { xyChart, type Guide, type Point } from "./xy-chart.js";
+
+/** A gain too small to see must not extend the axis below zero. */
+const VISIBLE_LOSS = 0.002;
 
 /** Doubling counts need a logarithmic axis, and then so does the speedup, to keep the ideal straight. */
 export function threadAxes(points: readonly Point[]): { x: Axis; y: Axis; ideal: Guide } {
@@ -33,7 +37,10 @@ export function curveNames(curves: readonly Curve[]): {
 } {
   const traits: ((curve: Curve) => string)[] = [
     ({ setup }) => setup.name,
-    ({ points }) => variantText(points[0].measured),
+    ({ points }) => points[0].measured.method,
+    ...tuningTraits(curves.map(({ points }) => points[0].measured)).map(
+      (trait) => (curve: Curve) => trait(curve.points[0].measured),
+    ),
     ({ kind, points: [{ measured }] }) =>
       kind === "weak"
         ? `p=${formatTriple(measured.degree)} from h=${formatTriple(measured.elements)}`
@@ -74,16 +81,21 @@ function lossChart(curves: readonly Curve[], kind: string): Chart[] {
     .map(({ curve, loss, threads, efficiency }) => ({
       label: `${nameOf(curve)}, ${plural(threads, "thread")}`,
       value: `${formatPercent(efficiency.value)} efficient`,
-      segments: stack(LOSS_CAUSES.map((cause) => [LOSS_LABELS[cause], loss[cause]])),
+      segments: stack(
+        LOSS_CAUSES.filter((cause) => Math.abs(loss[cause]) >= VISIBLE_LOSS).map((cause) => [
+          LOSS_LABELS[cause],
+          loss[cause],
+        ]),
+      ),
     }));
   if (rows.length === 0) return [];
-  const gains = rows.some(({ segments }) => segments.some(({ to }) => to < -0.005));
+  const gains = rows.some(({ segments }) => segments.some(({ to }) => to < 0));
   return [
     barChart(
       {
         title: `${kind}: where time is lost`,
         subtitle: [shared, gains && "Below zero, a part scales better than ideally."],
-        x: { title: "loss (share of the time)", format: percentTick, include: [0.05] },
+        x: { title: "loss (share of the time)", format: percentTick, include: [0, 0.05] },
         rows,
       },
       stylesOf(Object.values(LOSS_LABELS)),
@@ -114,7 +126,9 @@ export function scalingCharts(curves: readonly Curve[], methods: readonly string
   const limit =
     crowded.length > 0 &&
     `From ${Math.min(...crowded.map(({ threads }) => threads))} threads on, they share cores.`;
-  const order = methods.includes(nameOf(curves[0])) ? methods : [];
+  const order = [methods, SCHEDULES].find((names: readonly string[]) =>
+    names.includes(nameOf(curves[0])),
+  );
   const common = { subtitle: [shared, limit], x, order };
   return [
     xyChart({

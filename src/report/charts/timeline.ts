@@ -1,7 +1,9 @@
+import { PHASE_LABELS } from "../../assembly/phases.js";
+import { STAGE_PHASES } from "../../assembly/stages.js";
 import type { ResultCase } from "../../results/schema.js";
 import type { Chart } from "../document.js";
-import { distinct } from "../grouping.js";
-import { INK } from "../theme.js";
+import { distinct, ranked } from "../grouping.js";
+import { MUTED } from "../theme.js";
 import { encodeAxis, plainTick } from "./axis.js";
 import { bySeries, frame, stylesOf, type Heading } from "./frame.js";
 
@@ -17,14 +19,28 @@ interface Span {
 
 const SERIAL = "serial work";
 
+/** A stage goes by its phase, and has its colour. One stage forms the rows of all kinds. */
+const LABELS = { ...PHASE_LABELS, interiorRows: "rows" };
+
+function stageName({ name }: Timeline["stages"][number]): string {
+  const phase = Object.entries(STAGE_PHASES).find(([stage]) => stage === name)?.[1];
+  return phase ? LABELS[phase] : name;
+}
+
 /** A share of the width that is about a pixel. Neighbours finer than a few of them are joined. */
 const PIXEL = 1 / 300;
 
 function spansOf({ seconds, serial, stages }: Timeline): Span[] {
   const spans: Span[] = serial.map(([start, end]) => ({ lane: 0, stage: SERIAL, start, end }));
-  for (const { name, worker, start, end } of stages) {
+  for (const stage of stages) {
+    const { worker, start, end } = stage;
     const units = worker
-      .map((index, unit) => ({ lane: index + 1, stage: name, start: start[unit], end: end[unit] }))
+      .map((index, unit) => ({
+        lane: index + 1,
+        stage: stageName(stage),
+        start: start[unit],
+        end: end[unit],
+      }))
       .filter((unit) => unit.end >= unit.start)
       .sort((a, b) => a.lane - b.lane || a.start - b.start);
     let last: Span | undefined;
@@ -53,8 +69,11 @@ export function timelineChart(
     bottom: lane + 0.4,
     wide: end - start > 3 * PIXEL * until,
   }));
-  const stages = distinct(timeline.stages, ({ name }) => name);
-  const styles = [...stylesOf(stages), { name: SERIAL, colour: INK }];
+  const stages = distinct(timeline.stages, stageName);
+  const styles = [
+    ...ranked(stylesOf(stages, Object.values(LABELS)), ({ name }) => [-stages.indexOf(name)]),
+    { name: SERIAL, colour: MUTED },
+  ];
   const every = Math.ceil((threads + 1) / 13);
   const lanes = Array.from({ length: Math.floor(threads / every) + 1 }, (_, at) => at * every);
   const x = encodeAxis({ title: `time (${unit})`, format: plainTick }, [0, until * perSecond]);

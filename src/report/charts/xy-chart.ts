@@ -2,7 +2,7 @@ import type { Chart } from "../document.js";
 import { distinct } from "../grouping.js";
 import { MUTED } from "../theme.js";
 import { encodeAxis, fits, type Axis } from "./axis.js";
-import { bySeries, frame, stylesOf, type Heading, type Layer } from "./frame.js";
+import { bySeries, frame, stylesOf, type Heading, type Layer, type SeriesStyle } from "./frame.js";
 
 export interface Point {
   readonly series: string;
@@ -28,6 +28,8 @@ export interface XyChart extends Heading {
   readonly guides?: readonly Guide[];
   /** See `stylesOf`. */
   readonly order?: readonly string[];
+  /** Styles of the chart's own, for series that should look alike. */
+  readonly styles?: readonly SeriesStyle[];
   /** Leaves the points of a series unjoined. */
   readonly scatter?: boolean;
 }
@@ -67,11 +69,11 @@ export function xyChart(chart: XyChart): Chart {
       ? []
       : { ...point, y: Math.max(low, bottom), high: Math.min(high, top) },
   );
+  const names = distinct(points, ({ series }) => series);
   const styles = [
-    ...stylesOf(
-      distinct(points, ({ series }) => series),
-      chart.order,
-    ).map((style) => ({ ...style, dash: SOLID })),
+    ...(chart.styles ?? stylesOf(names, chart.order))
+      .filter(({ name }) => names.includes(name))
+      .map((style) => ({ ...style, dash: SOLID })),
     ...guides
       .filter(({ name }, at) => guides.findIndex((guide) => guide.name === name) === at)
       .map(({ name, colour = MUTED, dash = DASHED }) => ({
@@ -110,7 +112,7 @@ export function xyChart(chart: XyChart): Chart {
     line(scatter ? [] : points, 1.75),
     {
       data: { values: bars },
-      mark: { type: "rule", strokeWidth: 1.25 },
+      mark: { type: "rule", strokeWidth: 1.25, strokeOpacity: 0.6 },
       encoding: { x, y, y2: { field: "high" }, stroke },
     },
     marks(true),

@@ -60,9 +60,13 @@ export function comparisonSummary(setups: readonly Setup[], workload: string | n
   if (pairs.length === 0) return [];
   const [best, worst] = [pairs[0], pairs[pairs.length - 1]];
   const others = pairs.length > 2 ? ", with the others in between" : "";
+  const unclear = pairs.every(
+    ({ interval }) => interval !== null && interval[0] <= 1 && interval[1] >= 1,
+  );
+  const noise = unclear ? ", and within the noise" : "";
   const rest = best === worst ? "" : `, and ${worst.setup.name} has ${ratioText(worst)}${others}`;
   return [
-    `${best.setup.name} has ${ratioText(best)} the speed of ${best.referenceSetup.name}${rest}. That is on ${labelOf(best.entry)}.`,
+    `${best.setup.name} has ${ratioText(best)} the speed of ${best.referenceSetup.name}${rest}. That is on ${labelOf(best.entry)}${noise}.`,
   ];
 }
 
@@ -158,10 +162,13 @@ function unmatched(setups: readonly Setup[]): Block[] {
 }
 
 function comparisonCharts(perCase: Pair[], perCore: Pair[], workload: string | null): Chart[] {
+  const order = distinct([...perCase, ...perCore], ({ setup }) => setup.name);
   const draw = (all: Pair[], cores: boolean): Chart[] => {
     // Pairs with another reference would need another mark at 1.
     const [pairs] = groupBy(all, ({ referenceSetup }) => referenceSetup.name);
-    return pairs ? [ratioChart(pairs, cores, leadingCase(pairs[0].referenceSetup, workload))] : [];
+    return pairs
+      ? [ratioChart(pairs, cores, leadingCase(pairs[0].referenceSetup, workload), order)]
+      : [];
   };
   const leading = leadingPairs(perCase, workload);
   // On equal threads a ratio per core is the ratio per case, and needs no chart of its own.

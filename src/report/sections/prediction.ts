@@ -1,5 +1,7 @@
+import { SCHEDULES } from "../../parallel/schedule.js";
 import { predictScaling, type Prediction } from "../../scaling/prediction.js";
 import { formatPercent, formatRatio, formatSeconds } from "../../terminal/format.js";
+import { stylesOf } from "../charts/frame.js";
 import { threadAxes } from "../charts/scaling-charts.js";
 import { xyChart, type Point } from "../charts/xy-chart.js";
 import { chartBlocks, table, type Block, type Section } from "../document.js";
@@ -36,6 +38,9 @@ function predictionBlocks(
     x,
     y,
     points: [...predicted, ...measured],
+    styles: stylesOf(SCHEDULES).flatMap((style) =>
+      ["predicted", "measured"].map((kind) => ({ ...style, name: `${style.name}, ${kind}` })),
+    ),
     guides: ceiling ? [ideal, ceiling] : [ideal],
   });
   return [

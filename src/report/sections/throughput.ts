@@ -7,7 +7,7 @@ import { xyChart, type Point } from "../charts/xy-chart.js";
 import { chartBlocks, noteIf, table, type Block, type Chart, type Section } from "../document.js";
 import type { TimedEntry } from "../entries.js";
 import { CHARTS_OF_A_KIND, fastestOf, type Focus } from "../focus.js";
-import { distinct, groupBy, ranked } from "../grouping.js";
+import { distinct, groupBy, ranked, varies } from "../grouping.js";
 import type { Setup } from "../setups.js";
 import {
   HOLLOW_NOTE,
@@ -65,8 +65,15 @@ function pointOf(entry: TimedEntry, { xOf }: Sweep): Point {
 /** For each domain, the longest sweep on its fewest threads and on its most. */
 function panelsOf(setup: Setup, sweep: Sweep, mostThreadsOnly: boolean): Panel[] {
   const placed = setup.timed.filter((entry) => !Number.isNaN(sweep.xOf(entry)));
-  const lengthOf = (slice: TimedEntry[]): number =>
-    Math.max(...groupBy(slice, variantText).map((line) => distinct(line, sweep.xOf).length));
+  // Weak scaling has an element loop at every size, but that alone is no sweep.
+  const compared = varies(placed, ({ method }) => method);
+  const lengthOf = (slice: TimedEntry[]): number => {
+    const lines = groupBy(
+      slice.filter(({ id, baseline }) => !compared || id !== baseline),
+      variantText,
+    );
+    return Math.max(0, ...lines.map((line) => distinct(line, sweep.xOf).length));
+  };
   return groupBy(placed, ({ workload }) => workload).flatMap((domain) => {
     const slices = groupBy(domain, (entry) => [entry.threads, sweep.fixed(entry)]).filter(
       (slice) => lengthOf(slice) > 1,
