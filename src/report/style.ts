@@ -55,10 +55,10 @@ pre { margin: .3rem 0 1rem; padding: .6rem .8rem; border-radius: 6px; background
   h2, h3, h2 + p, h3 + p, .table p { break-after: avoid; }
   .charts { display: block; margin: .5rem 0; font-size: 0; orphans: 1; widows: 1; }
   .charts div { display: inline-block; width: 50%; max-width: none; padding: .4rem .6rem .4rem 0; vertical-align: top; }
-  .charts div, dl, tr, .command, .table.short { break-inside: avoid; }
+  p, li, .charts div, dl, tr, .command, .table.short { break-inside: avoid; }
   .scroll { overflow: visible; background: none; }
   table { font-size: 7pt; }
-  th, td { padding: .15rem .3rem; }
+  th, td { padding: .15rem .3rem; white-space: normal; }
   td.long { min-width: 5rem; }
 }
 `;
