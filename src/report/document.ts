@@ -33,7 +33,7 @@ export type Block =
   | { readonly kind: "command"; readonly text: string; readonly command: string };
 
 /** A chart that the results have no data for, and a command that would give it. */
-export interface Gap {
+interface Gap {
   readonly chart: string;
   readonly command: string;
 }

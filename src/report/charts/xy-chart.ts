@@ -21,7 +21,7 @@ export interface Guide {
   readonly dash?: readonly number[];
 }
 
-export interface XyChart extends Heading {
+interface XyChart extends Heading {
   readonly x: Axis;
   readonly y: Axis;
   readonly points: readonly Point[];
