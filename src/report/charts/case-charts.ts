@@ -28,8 +28,16 @@ const OVERHEAD = "serial, dispatch, idle";
 /** The most samples drawn in one row. */
 const SAMPLE_DOTS = 40;
 
-function estimateNote(entries: readonly TimedEntry[]): string | false {
-  return entries.some(({ estimated }) => estimated) && "~ marks an estimate.";
+function subtitleOf(
+  setup: Focus["setup"],
+  shown: readonly TimedEntry[],
+  all: number,
+): (string | false)[] {
+  return [
+    joinParts([setup.name, contrast(shown).shared]),
+    selectionNote(shown.length, all),
+    shown.some(({ estimated }) => estimated) && "~ marks an estimate.",
+  ];
 }
 
 /** The cases on the leader's workload, fastest first, on an axis that reaches to `most`. */
@@ -68,7 +76,7 @@ export function phaseCharts({ setup, leader }: Focus): Chart[] {
   const all = setup.timed.filter(({ phases }) => phases);
   if (all.length === 0) return [];
   const shown = nearest(all, leader);
-  const { shared, labelOf } = contrast(shown);
+  const { labelOf } = contrast(shown);
   const rows = shown.map((entry) => {
     const parts = PHASES.map((phase) => [PHASE_LABELS[phase], entry.phases?.[phase] ?? 0] as const);
     const busy = parts.reduce((sum, [, seconds]) => sum + seconds, 0);
@@ -83,11 +91,7 @@ export function phaseCharts({ setup, leader }: Focus): Chart[] {
     barChart(
       {
         title: "Time per phase",
-        subtitle: [
-          joinParts([setup.name, shared]),
-          selectionNote(shown.length, all.length),
-          estimateNote(shown),
-        ],
+        subtitle: subtitleOf(setup, shown, all.length),
         x: { title: "share of the time", format: percentTick },
         rows,
       },
@@ -100,7 +104,7 @@ export function spreadCharts({ setup, leader }: Focus): Chart[] {
   const all = setup.timed.filter(({ samples }) => samples.flat().length > 1);
   if (all.length === 0) return [];
   const shown = nearest(all, leader);
-  const { shared, labelOf } = contrast(shown);
+  const { labelOf } = contrast(shown);
   const series = ["samples", "medians of rounds"];
   const rows = shown.map((entry) => ({
     label: labelOf(entry),
@@ -116,11 +120,7 @@ export function spreadCharts({ setup, leader }: Focus): Chart[] {
     dotChart(
       {
         title: "Spread of the samples",
-        subtitle: [
-          joinParts([setup.name, shared]),
-          selectionNote(shown.length, all.length),
-          estimateNote(shown),
-        ],
+        subtitle: subtitleOf(setup, shown, all.length),
         x: { title: "time over the case's median", log: true, format: ratioTick },
         rows,
       },
