@@ -6,7 +6,7 @@ export type Part = (typeof PARTS)[number];
 /** The paper's three schemes. */
 export const TIMED_METHODS = ["element-loop", "hybrid", "dwq"] as const;
 
-/** `gauss` gives the element loop's matrix, in seconds where that takes an hour. */
+/** `gauss` gives the element loop's matrix, in seconds where that takes many minutes. */
 export const PROJECTED_METHODS = ["gauss", "hybrid", "dwq"] as const;
 
 const TIMED_ELEMENTS = 32;
