@@ -58,6 +58,7 @@ export async function planResumedRun(args: Args, path: string): Promise<PlannedR
     "sample-seconds",
     "baseline",
     "label",
+    "shard",
   ];
   const changed = fixed
     .filter((name) => args.has(name) && !(name === "method" && named.every(isMethodFile)))

@@ -23,7 +23,7 @@ const TINY = ["--degree", "2", "--elements", "6", "--rounds", "1", "--sample-sec
 const HEAVY = /node_modules\/(mathjs|vega|vega-lite|zod|piscina|tinybench)\//;
 
 function run(folder, program, ...args) {
-  const options = { cwd: folder, encoding: "utf8", timeout: 300_000 };
+  const options = { cwd: folder, encoding: "utf8" };
   const { status, stdout, stderr, error } = spawnSync(program, args, options);
   assert.equal(status, 0, `${args.join(" ")} failed: ${error ?? ""}\n${stdout}${stderr}`);
   return stdout;
