@@ -8,6 +8,7 @@ import { exportCommand } from "./export.js";
 import { historyCommand } from "./history.js";
 import { mergeCommand } from "./merge.js";
 import { paperCommand } from "./paper.js";
+import { projectCommand } from "./project.js";
 import { reportCommand } from "./report.js";
 import { runCommand } from "./run.js";
 import { scaleCommand } from "./scale.js";
@@ -17,6 +18,7 @@ import { slurmCommand } from "./slurm.js";
 export const COMMANDS: readonly Command[] = [
   runCommand,
   assembleCommand,
+  projectCommand,
   // One line per command.
   scaleCommand,
   doctorCommand,

@@ -5,6 +5,7 @@ import { AXES, type Triple, indicesOf, perAxis, product } from "../axes.js";
 import { InputError } from "../errors.js";
 import { EXTERIOR, INTERIOR } from "../geometry/cell-type.js";
 import type { SplineBasis } from "../spline/basis.js";
+import type { Stabilization } from "./defaults.js";
 import { type SparseMap, buildMap, transposeMap } from "./sparse-map.js";
 
 /** The matrix E that turns the unknowns of a projection into one coefficient per function. */
@@ -23,16 +24,21 @@ interface CellTypes {
   readonly functionType: Uint8Array;
 }
 
-/** Every active function is an unknown. */
-export function identityExtension({ functionType }: CellTypes): Extension {
-  return extensionOf(functionType, () => {});
+export function extensionFor(
+  stabilize: Stabilization,
+  space: SplineSpace,
+  types: CellTypes,
+): Extension {
+  return stabilize === "none"
+    ? extensionOf(types.functionType, () => {})
+    : extendSplines(space, types);
 }
 
 /**
  * A degenerate function has no interior element in its support. Its coefficient is the one that
  * continues the polynomial of the nearest interior element, so polynomials stay in the space.
  */
-export function extendSplines(space: SplineSpace, types: CellTypes): Extension {
+function extendSplines(space: SplineSpace, types: CellTypes): Extension {
   const { elementType, functionType } = types;
   requireInteriorElement(elementType);
   const stable = stableFunctions(space, elementType);
@@ -57,7 +63,7 @@ export function extendSplines(space: SplineSpace, types: CellTypes): Extension {
   });
 }
 
-export function requireInteriorElement(elementType: Uint8Array): void {
+function requireInteriorElement(elementType: Uint8Array): void {
   if (elementType.includes(INTERIOR)) return;
   throw new InputError(
     "No element lies wholly inside the domain, so extended B-splines have nothing to extend " +

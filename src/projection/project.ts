@@ -1,17 +1,25 @@
-import { sharedArray } from "../assembly/plan/mesh-index.js";
-import { InputError } from "../errors.js";
+import { loadMethod } from "../assembly/methods.js";
+import { SplineSpace } from "../assembly/plan/space.js";
+import { surveyMesh } from "../assembly/survey.js";
 import { formatExpression } from "../expression/format.js";
 import { parseExpression } from "../expression/parse.js";
 import type { Problem } from "../geometry/problem.js";
+import { requireKernel } from "../kernel/load.js";
+import { requireMemory } from "../parallel/allocate.js";
 import { Assembly, type AssemblyOptions } from "../parallel/assembly.js";
+import { estimateAssembly } from "../parallel/memory-estimate.js";
 import type { WorkerPool } from "../parallel/pool.js";
+import { estimateConditioning } from "./condition/condition.js";
 import { DEFAULT_MAX_ITERATIONS, DEFAULT_TARGET, type Stabilization } from "./defaults.js";
-import { extendSplines, identityExtension } from "./extension.js";
-import type { ErrorInput, IntegralInput, LoadInput } from "./integrals/integral-worker.js";
+import { extensionFor } from "./extension.js";
+import { formLoad, measureError } from "./integrals/integrals.js";
 import type { Projection } from "./projection.js";
-import { type SolverSetting, solveProjection } from "./solver/solver.js";
+import { type SolverSetting, solveProjection, solverBytes } from "./solver/solver.js";
 
-const INTEGRALS = new URL("integrals/integral-worker.js", import.meta.url);
+// An error is put down to round-off when it is within this factor of the solver's residual, or of
+// the rounding error of evaluating a spline.
+const ROUND_OFF_MARGIN = 5;
+const EVALUATION_ERROR = 1e-14;
 
 export interface ProjectOptions extends Pick<
   AssemblyOptions,
@@ -21,7 +29,23 @@ export interface ProjectOptions extends Pick<
   readonly target?: string;
   readonly stabilize?: Stabilization;
   readonly maxIterations?: number;
-  readonly onStage?: (stage: "matrix" | "load vector" | "solve" | "error") => void;
+  /** Whether to estimate condition numbers, which takes many more solves. */
+  readonly condition?: boolean;
+  readonly onStage?: (stage: "matrix" | "load vector" | "solve" | "error" | "condition") => void;
+}
+
+/** Refuses what cannot be projected, before any work. */
+export async function checkProjection(
+  problem: Problem,
+  { method, kernel = "wasm", memoryLimit = Infinity, stabilize = "extended" }: ProjectOptions,
+  threads: number,
+): Promise<void> {
+  requireKernel(kernel);
+  const { bytes } = estimateAssembly(problem, await loadMethod(method), threads);
+  requireMemory(bytes, memoryLimit);
+  const [space, types] = [new SplineSpace(problem), surveyMesh(problem)];
+  const extension = extensionFor(stabilize, space, types);
+  requireMemory(bytes + solverBytes(space, types.functionType, extension), memoryLimit);
 }
 
 /**
@@ -33,7 +57,7 @@ export async function project(
   problem: Problem,
   options: ProjectOptions,
 ): Promise<Projection> {
-  const { method, kernel = "wasm", memoryLimit, signal, onStage } = options;
+  const { method, kernel = "wasm", memoryLimit = Infinity, signal, onStage } = options;
   const { stabilize = "extended", maxIterations = DEFAULT_MAX_ITERATIONS } = options;
   const target = await parseExpression(options.target ?? DEFAULT_TARGET, "target");
   onStage?.("matrix");
@@ -41,24 +65,25 @@ export async function project(
   try {
     const { space } = assembly.plan;
     const { storage } = assembly.matrix;
-    const { elementType } = storage;
-    const extension =
-      stabilize === "none" ? identityExtension(storage) : extendSplines(space, storage);
+    const { elementType, functionType } = storage;
+    const extension = extensionFor(stabilize, space, storage);
+    requireMemory(assembly.bytes + solverBytes(space, functionType, extension), memoryLimit);
     await assembly.run(signal);
 
     onStage?.("load vector");
-    const integral: IntegralInput = { problem, target, elementType };
-    const load = sharedArray(Float64Array, storage.functionType.length);
-    await pool.run(INTEGRALS, "integrateLoad", { ...integral, load } satisfies LoadInput, {
-      signal,
-    });
+    const load = await formLoad(assembly, target, signal);
 
     onStage?.("solve");
     const setting: SolverSetting = { pool, space, storage, kernel, maxIterations, signal };
     const { coefficients, ...outcome } = await solveProjection(setting, extension, load);
 
     onStage?.("error");
-    const measured = outcome.converged ? await measureError(setting, integral, coefficients) : null;
+    const error = outcome.converged
+      ? await measureError(assembly, target, coefficients, signal)
+      : null;
+    const noise = ROUND_OFF_MARGIN * Math.max(outcome.residual, EVALUATION_ERROR);
+
+    if (options.condition) onStage?.("condition");
     return {
       method: assembly.plan.method.name,
       degree: problem.degree,
@@ -67,36 +92,20 @@ export async function project(
       stabilize,
       rows: assembly.counts.rows,
       unknowns: extension.unknowns.length,
-      relativeError: measured?.relativeError ?? null,
+      relativeError: error?.relativeError ?? null,
       ...outcome,
+      roundOff: error !== null && error.relativeError < noise,
       limitedElements: assembly.limitedElements,
-      solution: measured && { ...integral, coefficients, elementErrors: measured.elementErrors },
+      condition: options.condition ? await estimateConditioning(setting) : null,
+      solution: error && {
+        problem,
+        target,
+        elementType,
+        coefficients,
+        elementErrors: error.elementErrors,
+      },
     };
   } finally {
     await assembly.release();
   }
-}
-
-async function measureError(
-  { pool, signal }: SolverSetting,
-  integral: IntegralInput,
-  coefficients: Float64Array,
-): Promise<{ relativeError: number; elementErrors: Float64Array }> {
-  const errorSquares = sharedArray(Float64Array, integral.elementType.length);
-  const targetSquares = sharedArray(Float64Array, integral.elementType.length);
-  const unit = coefficients.reduce((most, value) => Math.max(most, Math.abs(value)), 0) || 1;
-  const input: ErrorInput = { ...integral, coefficients, unit, errorSquares, targetSquares };
-  await pool.run(INTEGRALS, "integrateError", input, { signal });
-  const [error, target] = [errorSquares, targetSquares].map((squares) =>
-    squares.reduce((sum, square) => sum + square, 0),
-  );
-  if (target === 0) {
-    throw new InputError(
-      "The target is zero on the whole domain, so it has no relative error. Give another.",
-    );
-  }
-  return {
-    relativeError: Math.sqrt(error / target),
-    elementErrors: Float64Array.from(errorSquares, (square) => unit * Math.sqrt(square)),
-  };
 }

@@ -3,6 +3,15 @@ import type { Expression } from "../expression/tree.js";
 import type { Problem } from "../geometry/problem.js";
 import type { Stabilization } from "./defaults.js";
 
+/** Estimates from below of a 2-norm condition number. Null where the matrix is numerically singular. */
+export interface Condition {
+  readonly plain: number | null;
+  /** After scaling to a unit diagonal. */
+  readonly scaled: number | null;
+}
+
+export type Conditioning = Readonly<Record<Stabilization, Condition>>;
+
 /** The figures of one projection, as plain JSON. */
 export interface ProjectionCase {
   readonly method: string;
@@ -19,8 +28,12 @@ export interface ProjectionCase {
   readonly converged: boolean;
   /** The solver's last relative residual: about its own share of `relativeError`. */
   readonly residual: number;
+  /** Whether the error is so small that round-off, not the mesh, decides it. */
+  readonly roundOff: boolean;
   /** Cut elements in which subdivision reached its limit. */
   readonly limitedElements: number;
+  /** Null unless it was asked for. */
+  readonly condition: Conditioning | null;
 }
 
 export interface Solution {

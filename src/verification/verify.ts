@@ -59,7 +59,7 @@ async function findFailure(assembly: Assembly, signal?: AbortSignal): Promise<st
   return faults.length > 0 ? describe(assembly, faults, faults.length) : null;
 }
 
-function claimOf({ plan, matrix }: Assembly): Claim {
+export function claimOf({ plan, matrix }: Assembly): Claim {
   const { space, method, index, held, elementStride } = plan;
   return {
     problem: space.problem,

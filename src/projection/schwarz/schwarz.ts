@@ -1,6 +1,6 @@
 import { sharedArray } from "../../assembly/plan/mesh-index.js";
 import type { SplineSpace } from "../../assembly/plan/space.js";
-import { RunError } from "../../errors.js";
+import { InputError, RunError } from "../../errors.js";
 import type { KernelName } from "../../kernel/names.js";
 import type { Team } from "../../parallel/team.js";
 import type { Extension } from "../extension.js";
@@ -77,6 +77,9 @@ export class Schwarz {
         scale[unknown] = diagonal < LEAST_DIAGONAL ? 0 : 1 / Math.sqrt(diagonal);
       }
     });
+    if (scale.every((factor) => factor === 0 || factor ** -2 < 1e50 * LEAST_DIAGONAL)) {
+      throw new InputError("The mass matrix is zero, or underflows. Use a larger density.");
+    }
     const largest = blocks[0].regular ? 0 : blocks[0].size;
     const matrix = new Float64Array(largest ** 2);
     const dense = new CholeskyFactorizer(largest, kernel);

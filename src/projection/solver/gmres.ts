@@ -84,12 +84,7 @@ export class Gmres {
       vectors.scale(1 / length, basis[k], directions[k]);
       const next = basis[k + 1];
       this.multiply(directions[k], next);
-      const column = vectors.dots(next, directions.slice(0, k + 1));
-      vectors.add(
-        next,
-        column.map((part) => -part),
-        basis,
-      );
+      const column = vectors.orthogonalize(next, basis, directions.slice(0, k + 1));
       this.precondition(next, directions[k + 1]);
       length = Math.sqrt(Math.abs(vectors.dot(next, directions[k + 1])));
 

@@ -5,7 +5,7 @@ import type { Team } from "../../parallel/team.js";
 import { Schwarz, type SchwarzMemory } from "../schwarz/schwarz.js";
 import { Gmres, type Outcome } from "./gmres.js";
 import { ExtendedSystem, type SystemMemory } from "./system.js";
-import { TeamVectors, type VectorMemory } from "./vectors.js";
+import { TeamVectors, type VectorMemory, scatter } from "./vectors.js";
 
 const TOLERANCE = 1e-14;
 /** A residual within this many times its own rounding error is as small as it can get. */
@@ -42,11 +42,6 @@ export function openSolver(input: SolverInput, team: Team): Solver {
   const vectors = new TeamVectors(input.vectors, team);
   const gmres = new Gmres(vectors, system.multiply.bind(system), schwarz.apply.bind(schwarz));
   return { system, schwarz, vectors, gmres };
-}
-
-/** A fixed sequence in [−1, 1) that is smooth nowhere. */
-export function scatter(index: number): number {
-  return ((((Math.sin(index + 1) * 43758.5453) % 1) + 1) % 1) * 2 - 1;
 }
 
 /** Runs on every worker. */

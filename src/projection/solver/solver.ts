@@ -5,17 +5,22 @@ import type { RowStorage } from "../../matrix/row-matrix.js";
 import type { WorkerPool } from "../../parallel/pool.js";
 import type { Extension } from "../extension.js";
 import { coverWithBlocks } from "../schwarz/blocks.js";
+import { factorBytes } from "../schwarz/cholesky.js";
 import { createSchwarzMemory } from "../schwarz/schwarz.js";
 import { dotMapRow } from "../sparse-map.js";
 import { GMRES_VECTORS, type Outcome } from "./gmres.js";
 import type { SolveInput, SolverInput } from "./solve-worker.js";
 import { createSystemMemory } from "./system.js";
-import { createVectorMemory } from "./vectors.js";
+import { createVectorMemory, unitOf } from "./vectors.js";
 
 const WORKER = new URL("solve-worker.js", import.meta.url);
 
 /** With fewer unknowns than this for each, workers would mostly wait for one another. */
 const UNKNOWNS_PER_THREAD = 500;
+
+// The smaller arrays: per unknown of a block, and per function.
+const SLOT_BYTES = 24;
+const FUNCTION_BYTES = 160;
 
 export interface SolverSetting {
   readonly pool: WorkerPool;
@@ -24,6 +29,19 @@ export interface SolverSetting {
   readonly kernel: KernelName;
   readonly maxIterations: number;
   readonly signal: AbortSignal | undefined;
+}
+
+/** The memory of a solve, beyond the matrix. */
+export function solverBytes(
+  space: SplineSpace,
+  functionType: Uint8Array,
+  extension: Extension,
+): number {
+  const vectors = 8 * GMRES_VECTORS * extension.unknowns.length;
+  return coverWithBlocks(space, functionType, extension).reduce(
+    (bytes, { regular, size }) => bytes + SLOT_BYTES * size + (regular ? 0 : factorBytes(size)),
+    vectors + FUNCTION_BYTES * functionType.length,
+  );
 }
 
 /** Runs a task that calls `openSolver`, and takes `vectors` more. All workers return the same. */
@@ -53,13 +71,16 @@ export async function solveProjection(
   extension: Extension,
   load: Float64Array,
 ): Promise<Outcome & { coefficients: Float64Array }> {
+  const unit = unitOf(load);
+  const scaled = sharedArray(Float64Array, load.length);
+  load.forEach((value, fn) => (scaled[fn] = value / unit));
   const solution = sharedArray(Float64Array, extension.unknowns.length);
-  const input: Omit<SolveInput, keyof SolverInput> = { load, solution };
+  const input: Omit<SolveInput, keyof SolverInput> = { load: scaled, solution };
   const task = { module: WORKER, name: "solve", vectors: 2, input };
   const outcome = await runSolverTask<Outcome>(setting, extension, task);
   const coefficients = sharedArray(Float64Array, load.length);
   for (let fn = 0; fn < load.length; fn++) {
-    coefficients[fn] = dotMapRow(extension.byFunction, fn, solution);
+    coefficients[fn] = unit * dotMapRow(extension.byFunction, fn, solution);
   }
   return { ...outcome, coefficients };
 }

@@ -56,7 +56,7 @@ export class TeamVectors {
     return this.dots(one, [other])[0];
   }
 
-  dots(vector: Float64Array, others: readonly Float64Array[]): number[] {
+  private dots(vector: Float64Array, others: readonly Float64Array[]): number[] {
     const { size, partialSums } = this.memory;
     const chunks = Math.ceil(size / CHUNK);
     shareRange(this.team, size, (from, to) => {
@@ -76,6 +76,18 @@ export class TeamVectors {
     shareRange(this.team, vector.length, (from, to) => {
       factors.forEach((factor, k) => addRange(vector, factor, others[k], from, to));
     });
+  }
+
+  /** Gram–Schmidt: takes away from `vector` its parts along `basis`, as `duals` measure them. */
+  orthogonalize(
+    vector: Float64Array,
+    basis: readonly Float64Array[],
+    duals: readonly Float64Array[],
+  ): number[] {
+    const parts = this.dots(vector, duals);
+    const opposite = parts.map((part) => -part);
+    this.add(vector, opposite, basis);
+    return parts;
   }
 
   scale(factor: number, ...vectors: Float64Array[]): void {
@@ -99,4 +111,15 @@ function addRange(
   to: number,
 ): void {
   for (let i = from; i < to; i++) sum[i] += factor * term[i];
+}
+
+/** A power of two near the largest magnitude. Dividing by it is exact, and keeps squares finite. */
+export function unitOf(vector: Float64Array): number {
+  const largest = vector.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+  return largest > 0 ? 2 ** Math.floor(Math.log2(largest)) : 1;
+}
+
+/** A fixed sequence between −1 and 1 that is smooth nowhere. */
+export function scatter(index: number): number {
+  return (Math.sin(index + 1) * 43758.5453) % 1;
 }
