@@ -7,6 +7,16 @@ import type { SplineSpace, Sweep } from "./plan/space.js";
 /** In place of a function type: rows of every type. */
 export const ALL_ROWS = -1;
 
+/** Which entries of an element matrix to add. */
+export interface ElementPart {
+  /** Only the rows with this index along a; −1 for all. */
+  readonly plane: number;
+  /** Only the entries whose row or column is one of the element's first functions along c. */
+  readonly firstLayer: boolean;
+}
+
+const WHOLE: ElementPart = { plane: -1, firstLayer: false };
+
 /**
  * Puts finished values into the matrix. The first slab is the heap, which the kernel writes
  * directly. Rows of the other slabs, and rows formed in another order than they are stored in, pass
@@ -64,19 +74,19 @@ export class RowStore {
   }
 
   /**
-   * Adds an element matrix to the held rows. With (a, b, c) the main sweep, the entry of the
-   * element's functions i and j is at matrix + Σ i·rowStride + Σ j·columnStride; `element` and the
-   * strides are in the order a, b, c too, and columnStride[0] is 1. Only the rows of the type
-   * `rowType` with an index along a from `from` to `to` are touched.
+   * Adds an element matrix to the held rows of the type `rowType`. With (a, b, c) the main sweep,
+   * the entry of the element's functions i and j is at matrix + Σ i·rowStride + Σ j·columnStride;
+   * `element` and the strides are in the order a, b, c too, and columnStride[0] is 1.
    */
   // prettier-ignore
-  addElement(element: Triple, matrix: number, rowStride: Triple, columnStride: Triple, rowType: number, from = 0, to = 2 ** 30): void {
+  addElement(element: Triple, matrix: number, rowStride: Triple, columnStride: Triple, rowType: number, part: ElementPart = WHOLE): void {
     const { kernel } = this;
     const { rowOffset, planeSlab, planeStart, functionType } = this.index;
     const { layout, degree, functionStride, mainSweep } = this.space;
     const a = mainSweep[0], b = mainSweep[1], c = mainSweep[2];
     const ea = element[0], eb = element[1], ec = element[2];
-    for (let ia = Math.max(ea, from); ia < Math.min(ea + degree[a] + 1, to); ia++) {
+    for (let ia = ea; ia <= ea + degree[a]; ia++) {
+      if (part.plane >= 0 && ia !== part.plane) continue;
       const line = layout.columnCount(a, ia);
       for (let ib = eb; ib <= eb + degree[b]; ib++) {
         const face = line * layout.columnCount(b, ib);
@@ -86,10 +96,11 @@ export class RowStore {
           if (offset < 0 || (rowType !== ALL_ROWS && functionType[fn] !== rowType)) continue;
           const source = matrix + (ia - ea) * rowStride[0] + (ib - eb) * rowStride[1] + (ic - ec) * rowStride[2];
           const target = corner + offset + (ec - layout.firstColumn(c, ic)) * face;
+          const faces = part.firstLayer && ic > ec ? 1 : degree[c] + 1;
           if (planeSlab[ia] === 0) {
             kernel.copy(degree[b] + 1, degree[a] + 1, source, columnStride[1], 1, target, line, 1, true);
-            kernel.repeat(degree[c] + 1, 0, columnStride[2], face);
-          } else this.addOutsideHeap(source, columnStride, this.slabs[planeSlab[ia]], target, line, face);
+            kernel.repeat(faces, 0, columnStride[2], face);
+          } else this.addOutsideHeap(source, columnStride, this.slabs[planeSlab[ia]], target, line, face, faces);
         }
       }
     }
@@ -102,12 +113,13 @@ export class RowStore {
     target: number,
     line: number,
     face: number,
+    faces: number,
   ): void {
     const { degree, mainSweep } = this.space;
     const heap = this.kernel.values;
     const run = degree[mainSweep[0]] + 1;
     this.kernel.flush();
-    for (let jc = 0; jc <= degree[mainSweep[2]]; jc++) {
+    for (let jc = 0; jc < faces; jc++) {
       for (let jb = 0; jb <= degree[mainSweep[1]]; jb++) {
         const from = source + jb * stride[1] + jc * stride[2];
         const to = target + jb * line + jc * face;

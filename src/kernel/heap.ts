@@ -33,3 +33,8 @@ export class Arena {
 export function toCacheLines(doubles: number): number {
   return Math.ceil(doubles / LINE_DOUBLES) * LINE_DOUBLES;
 }
+
+/** A distance between rows that spreads a column over all cache sets. */
+export function toOddCacheLines(doubles: number): number {
+  return toCacheLines(doubles) | LINE_DOUBLES;
+}

@@ -9,7 +9,9 @@ import { FactorizedElement } from "./factorized-element.js";
 
 export interface ElementFormer {
   /** Adds one element's matrix to the rows. Its indices are in the order of the main sweep. */
-  add(element: Triple, number: number): void;
+  add(element: Triple, number: number, lastOfRun: boolean): void;
+  /** Comes before each run of neighbours along c. */
+  beginRun?(): void;
 }
 
 /** Zeroes the matrix, then adds each element's matrix, in the order in which the rows are stored. */
@@ -59,11 +61,19 @@ export class ElementLoop implements RowFormer {
     const weighted = former === this.weighted;
     for (let ea = 0; ea < ha; ea++) {
       for (let eb = 0; eb < hb; eb++) {
-        for (let ec = 0, number = ea * a + eb * b; ec < hc; ec++, number += c) {
-          if (elementType[number] !== type) continue;
-          if (weighted ? !this.hasInteriorRow(ea, eb, ec) : index.elementSlot[number] < 0) continue;
-          checkpoint();
-          former.add([ea, eb, ec], number);
+        const line = ea * a + eb * b;
+        const wanted = (ec: number): boolean =>
+          ec < hc &&
+          elementType[line + ec * c] === type &&
+          (weighted ? this.hasInteriorRow(ea, eb, ec) : index.elementSlot[line + ec * c] >= 0);
+        for (let ec = 0; ec < hc; ec++) {
+          if (!wanted(ec)) continue;
+          former.beginRun?.();
+          for (let last = false; !last; ec++) {
+            checkpoint();
+            last = !wanted(ec + 1);
+            former.add([ea, eb, ec], line + ec * c, last);
+          }
         }
       }
     }

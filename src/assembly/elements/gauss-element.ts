@@ -1,11 +1,18 @@
 import type { Triple } from "../../axes.js";
 import type { AxisTables } from "../inputs/axis-tables.js";
-import { ALL_ROWS } from "../row-store.js";
+import { ALL_ROWS, type ElementPart } from "../row-store.js";
 import type { Workspace } from "../workspace.js";
 import type { ElementFormer } from "./element-loop.js";
 import { PointLoop } from "./point-loop.js";
 
-/** Forms an interior element's matrix by a loop over its (p + 1)³ Gauss points. */
+const FIRST_LAYER: ElementPart = { plane: -1, firstLayer: true };
+
+/**
+ * Forms an interior element's matrix by a loop over its (p + 1)³ Gauss points.
+ *
+ * With a fast kernel the scatter, which waits for memory, would cost as much as the points. So the
+ * entries that the next element along c shares stay in the matrix, and that element adds to them.
+ */
 export class GaussElement implements ElementFormer {
   private readonly workspace: Workspace;
   private readonly rowType: number;
@@ -13,7 +20,9 @@ export class GaussElement implements ElementFormer {
   private readonly loop: PointLoop;
   /** The products along a and b: [qb][qa][ib][ia]. */
   private readonly faceValues: number;
+  /** Followed by `face` rows and columns of zeros. */
   private readonly matrix: number;
+  private readonly face: number;
 
   /** Only rows of the type `rowType` take the matrix. */
   constructor(workspace: Workspace, rowType: number = ALL_ROWS) {
@@ -22,20 +31,27 @@ export class GaussElement implements ElementFormer {
     this.workspace = workspace;
     this.rowType = rowType;
     this.tables = [a, b, c];
-    this.loop = new PointLoop(workspace, inputs.gaussDensity.size);
-    this.faceValues = arena.take((a.order * b.order) ** 2);
-    this.matrix = arena.take(this.loop.functions * this.loop.row);
+    this.face = a.order * b.order;
+    this.loop = new PointLoop(workspace, inputs.gaussDensity.size, this.face);
+    this.faceValues = arena.take(this.face ** 2);
+    this.matrix = arena.take((this.loop.functions + this.face) * this.loop.row);
   }
 
-  add(element: Triple, number: number): void {
-    const { loop, matrix } = this;
+  add(element: Triple, number: number, lastOfRun: boolean): void {
+    const { loop, matrix, face } = this;
     const { kernel, store } = this.workspace;
     this.weigh(element, number);
     this.evaluate(element);
-    loop.sum(loop.functions, matrix, false);
-    loop.mirror(matrix);
-    store.addElement(element, matrix, loop.rowStride, loop.columnStride, this.rowType);
+    loop.sum(loop.functions, matrix, true);
+    loop.mirror(matrix, lastOfRun ? loop.functions : face);
+    store.addElement(element, matrix, loop.rowStride, loop.columnStride, this.rowType, lastOfRun ? undefined : FIRST_LAYER);
+    if (!lastOfRun) loop.shift(matrix, face);
     kernel.flush();
+  }
+
+  beginRun(): void {
+    const { functions, row } = this.loop;
+    this.workspace.kernel.zero(this.matrix, (functions + this.face) * row);
   }
 
   private weigh(element: Triple, number: number): void {
@@ -60,10 +76,9 @@ export class GaussElement implements ElementFormer {
 
   // prettier-ignore
   private evaluate(element: Triple): void {
-    const { faceValues, loop } = this;
+    const { faceValues, loop, face } = this;
     const { kernel } = this.workspace;
     const [a, b, c] = this.tables;
-    const face = a.order * b.order;
     for (let qb = 0; qb < b.order; qb++) {
       kernel.multiply(
         b.order, a.order, 1, b.gaussValues + (element[1] * b.order + qb) * b.order, 1, 0,

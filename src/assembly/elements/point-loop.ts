@@ -1,5 +1,5 @@
 import type { Triple } from "../../axes.js";
-import { toCacheLines } from "../../kernel/heap.js";
+import { toOddCacheLines } from "../../kernel/heap.js";
 import type { Workspace } from "../workspace.js";
 
 // The upper triangle is formed in strips of this many rows.
@@ -22,12 +22,13 @@ export class PointLoop {
   private readonly weighted: number;
   private readonly workspace: Workspace;
 
-  constructor(workspace: Workspace, mostPoints: number) {
+  /** An element matrix has `spare` unused columns. */
+  constructor(workspace: Workspace, mostPoints: number, spare = 0) {
     const { space, arena } = workspace;
     const [a, b, c] = space.mainSweep.map((axis) => space.degree[axis] + 1);
     this.workspace = workspace;
     this.functions = a * b * c;
-    this.row = toCacheLines(this.functions);
+    this.row = toOddCacheLines(this.functions + spare);
     this.values = arena.take(mostPoints * this.row);
     this.weighted = arena.take(mostPoints * this.row);
     this.weights = arena.take(mostPoints);
@@ -50,12 +51,22 @@ export class PointLoop {
     }
   }
 
-  /** Fills the lower triangle from the upper one. */
-  // prettier-ignore
-  mirror(matrix: number): void {
+  /** Fills the first `columns` columns of the lower triangle from the upper one. */
+  mirror(matrix: number, columns: number = this.functions): void {
     const { functions, row } = this;
-    for (let i = 0, j = STRIP; j < functions; i += STRIP, j += STRIP) {
-      this.workspace.kernel.copy(functions - j, STRIP, matrix + i * row + j, 1, row, matrix + j * row + i, row, 1, false);
+    for (let i = 0, diagonal = matrix; i < Math.min(columns, functions - 1); i++, diagonal += row + 1) {
+      this.workspace.kernel.copy(1, functions - 1 - i, diagonal + 1, 0, 1, diagonal + row, 0, row, false);
+    }
+  }
+
+  /** Moves the upper triangle up and left by `distance`, drawing in the spare rows and columns. */
+  // prettier-ignore
+  shift(matrix: number, distance: number): void {
+    const { functions, row } = this;
+    for (let i = 0, diagonal = matrix; i < functions; i += STRIP, diagonal += STRIP * (row + 1)) {
+      this.workspace.kernel.copy(
+        Math.min(STRIP, functions - i), functions - i, diagonal + distance * (row + 1), row, 1, diagonal, row, 1, false,
+      );
     }
   }
 }

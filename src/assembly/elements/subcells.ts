@@ -1,6 +1,6 @@
 import { type Triple, indicesOf, product } from "../../axes.js";
 import { subcellRule } from "../../geometry/subcell.js";
-import { toCacheLines } from "../../kernel/heap.js";
+import { toOddCacheLines } from "../../kernel/heap.js";
 import type { SplineSpace } from "../plan/space.js";
 import { ALL_ROWS } from "../row-store.js";
 import type { Workspace } from "../workspace.js";
@@ -15,7 +15,7 @@ export function subcellBatch(
   cutElements: number,
 ): { size: number; elements: number } {
   const functions = space.degree.reduce((count, p) => count * (p + 1), 1);
-  const size = functions * toCacheLines(functions);
+  const size = functions * toOddCacheLines(functions);
   return { size, elements: Math.min(Math.floor(BATCH_DOUBLES / size), cutElements) };
 }
 
@@ -92,8 +92,7 @@ export class SubcellIntegrator {
       this.loop.rowStride,
       this.loop.columnStride,
       ALL_ROWS,
-      plane,
-      plane + 1,
+      { plane, firstLayer: false },
     );
   }
 }
