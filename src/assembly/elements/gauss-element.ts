@@ -44,7 +44,14 @@ export class GaussElement implements ElementFormer {
     this.evaluate(element);
     loop.sum(loop.functions, matrix, true);
     loop.mirror(matrix, lastOfRun ? loop.functions : face);
-    store.addElement(element, matrix, loop.rowStride, loop.columnStride, this.rowType, lastOfRun ? undefined : FIRST_LAYER);
+    store.addElement(
+      element,
+      matrix,
+      loop.rowStride,
+      loop.columnStride,
+      this.rowType,
+      lastOfRun ? undefined : FIRST_LAYER,
+    );
     if (!lastOfRun) loop.shift(matrix, face);
     kernel.flush();
   }

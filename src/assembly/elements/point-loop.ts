@@ -54,8 +54,22 @@ export class PointLoop {
   /** Fills the first `columns` columns of the lower triangle from the upper one. */
   mirror(matrix: number, columns: number = this.functions): void {
     const { functions, row } = this;
-    for (let i = 0, diagonal = matrix; i < Math.min(columns, functions - 1); i++, diagonal += row + 1) {
-      this.workspace.kernel.copy(1, functions - 1 - i, diagonal + 1, 0, 1, diagonal + row, 0, row, false);
+    for (
+      let i = 0, diagonal = matrix;
+      i < Math.min(columns, functions - 1);
+      i++, diagonal += row + 1
+    ) {
+      this.workspace.kernel.copy(
+        1,
+        functions - 1 - i,
+        diagonal + 1,
+        0,
+        1,
+        diagonal + row,
+        0,
+        row,
+        false,
+      );
     }
   }
 

@@ -86,13 +86,9 @@ export class SubcellIntegrator {
     const { space, store } = this.workspace;
     const element = indicesOf(number, space.elements);
     const [a, b, c] = space.mainSweep.map((axis) => element[axis]);
-    store.addElement(
-      [a, b, c],
-      matrix,
-      this.loop.rowStride,
-      this.loop.columnStride,
-      ALL_ROWS,
-      { plane, firstLayer: false },
-    );
+    store.addElement([a, b, c], matrix, this.loop.rowStride, this.loop.columnStride, ALL_ROWS, {
+      plane,
+      firstLayer: false,
+    });
   }
 }

@@ -29,6 +29,7 @@ export class MomentIntegrator {
   private summing = false;
 
   // Rows with one value per line, or per sheet, of the batch.
+  /** Followed by `lineLength` and a row of ones. */
   private readonly lineFrom: number;
   private readonly lineLength: number;
   private readonly lineAt: number;
@@ -42,6 +43,8 @@ export class MomentIntegrator {
 
   private readonly onePoint: number;
   private readonly innerRule: number;
+  /** Per point, the factors of those three rows in its coordinate. */
+  private readonly innerMap: number;
   /** [line][inner], [sheet][middle][inner] and [outer][middle][inner]. */
   private readonly lineSums: number;
   private readonly sheetSums: number;
@@ -51,8 +54,8 @@ export class MomentIntegrator {
     const { arena, inputs } = workspace;
     const widest = Math.max(...inputs.moments.shape);
     this.workspace = workspace;
-    this.lineFrom = arena.take(ROW);
-    this.lineLength = arena.take(ROW);
+    this.lineFrom = arena.take(3 * ROW);
+    this.lineLength = this.lineFrom + ROW;
     this.lineAt = arena.take(ROW);
     this.lineWeight = arena.take(ROW);
     this.sheetAt = arena.take(ROW);
@@ -62,6 +65,7 @@ export class MomentIntegrator {
     this.powers = arena.take(widest * ROW);
     this.onePoint = arena.take(2);
     this.innerRule = arena.take(2 * MOST_POINTS);
+    this.innerMap = arena.take(3 * MOST_POINTS);
     this.lineSums = arena.take(BATCH * widest);
     this.sheetSums = arena.take(BATCH * widest * widest);
     this.sum = arena.take(inputs.moments.size);
@@ -122,6 +126,7 @@ export class MomentIntegrator {
       const length = rule.lineTo[line] - rule.lineFrom[line];
       heap[lineFrom + at] = rule.lineFrom[line];
       heap[lineLength + at] = length;
+      heap[lineLength + ROW + at] = 1;
       heap[lineAt + at] = rule.lineAt[line];
       heap[lineWeight + at] = rule.lineWeight[line] * length;
       heap[outer + at] = outerCoordinate;
@@ -160,31 +165,28 @@ export class MomentIntegrator {
   }
 
   /** Fills one row of `density` per Gauss point of the lines, and the rules that go with them. */
+  // prettier-ignore
   private evaluateDensity(axis: Axis, points: number): void {
-    const { lines, lineFrom, lineLength, coordinates } = this;
+    const { lines, coordinates, innerRule, innerMap } = this;
     const { kernel, density } = this.workspace;
     const heap = kernel.values;
     const gauss = gaussRule(points);
-    const inner = coordinates + axis * ROW;
-    const origin = this.origin[axis];
-    const extent = this.extent[axis];
     heap[this.onePoint] = 0;
     heap[this.onePoint + 1] = 1;
     for (let q = 0; q < points; q++) {
-      const point = gauss.points[q];
-      heap[this.innerRule + 2 * q] = point;
-      heap[this.innerRule + 2 * q + 1] = gauss.weights[q];
-      for (let line = 0; line < lines; line++) {
-        heap[inner + line] =
-          origin + extent * (heap[lineFrom + line] + point * heap[lineLength + line]);
-      }
+      heap[innerRule + 2 * q] = gauss.points[q];
+      heap[innerRule + 2 * q + 1] = gauss.weights[q];
+      heap[innerMap + 3 * q] = this.extent[axis];
+      heap[innerMap + 3 * q + 1] = this.extent[axis] * gauss.points[q];
+      heap[innerMap + 3 * q + 2] = this.origin[axis];
+    }
+    // The points' coordinates along the lines, which their densities then replace.
+    kernel.multiply(points, lines, 3, innerMap, 3, 1, this.lineFrom, ROW, this.density, ROW, false);
+    kernel.flush();
+    for (let q = 0, row = this.density; q < points; q++, row += ROW) {
       density.onPoints(
-        heap,
-        coordinates,
-        coordinates + ROW,
-        coordinates + 2 * ROW,
-        this.density + q * ROW,
-        lines,
+        heap, axis === 0 ? row : coordinates, axis === 1 ? row : coordinates + ROW,
+        axis === 2 ? row : coordinates + 2 * ROW, row, lines,
       );
     }
   }

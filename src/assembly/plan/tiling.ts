@@ -4,9 +4,10 @@ import { NO_BLOCK, blockAxis } from "./block.js";
 import type { FunctionRange, MeshIndex, Quadrature } from "./mesh-index.js";
 import type { SplineSpace, Sweep } from "./space.js";
 
-// A tile repeats the first contraction on p lines of elements, which costs about 3% at this width.
-const DEFAULT_PENCILS = 20;
-const LEAST_TILES_PER_THREAD = 8;
+// A tile repeats the first contraction on p lines of elements, so tiles are wide while
+// there are enough of them.
+const DEFAULT_PENCILS = 40;
+const LEAST_TILES_PER_THREAD = 12;
 
 /** The unit of parallel work: the pencils from `from` to `to` of one slab of a sweep. */
 export interface PencilTile {

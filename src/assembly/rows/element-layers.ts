@@ -1,4 +1,5 @@
 import type { Triple } from "../../axes.js";
+import { toCacheLines } from "../../kernel/heap.js";
 import type { ElementFactors } from "../inputs/axis-tables.js";
 import type { ElementBlocks } from "../inputs/inputs.js";
 import type { Sweep } from "../plan/space.js";
@@ -19,6 +20,7 @@ export class ElementLayers {
   readonly layer: number;
   firstLine = 0;
   lines = 0;
+  faceStride = 0;
   /** The factors along a, b and c. */
   readonly factors: Triple<ElementFactors>;
 
@@ -52,7 +54,7 @@ export class ElementLayers {
     this.type = type;
     this.blocks = blocks;
     this.factors = factors;
-    this.layer = arena.take(blocks.shape[c] * inputs.tables[b].width * width);
+    this.layer = arena.take(blocks.shape[c] * toCacheLines(inputs.tables[b].width * width));
     this.ringLineSize =
       Math.min(space.elements[c], blocks.count) * blocks.shape[c] * blocks.shape[b] * width;
     this.ring = arena.take(order * this.ringLineSize);
@@ -82,7 +84,8 @@ export class ElementLayers {
     const line = space.layout.columnCount(sweep[0], columns.slab), points = this.factors[2].count[ec];
     this.firstLine = from - first;
     this.lines = to - from + basis.degree;
-    kernel.zero(layer, points * this.lines * line);
+    this.faceStride = toCacheLines(this.lines * line);
+    kernel.zero(layer, points * this.faceStride);
     for (let eb = from; eb < to; eb++) {
       const elements = columns.elementsOf(type, eb, ec);
       if (elements === 0) continue;
@@ -92,7 +95,7 @@ export class ElementLayers {
         order, width, factors.count[eb], factors.table[eb * order + ib - eb], 1, factors.tableRow,
         column, width, layer + (eb - from) * line + low, line, true,
       );
-      kernel.repeat(points, 0, factors.count[eb] * width, this.lines * line);
+      kernel.repeat(points, 0, factors.count[eb] * width, this.faceStride);
     }
     return true;
   }

@@ -51,7 +51,7 @@ export class PairSums {
       const jc = Math.max(ic, from), faces = (ic < from ? Math.min(end, to) : end) - jc;
       this.workspace.kernel.multiply(
         faces, n, count[ec], table[ec * order + ic - ec] + jc - ec, 1, tableRow,
-        layers.layer, n, this.faceOf(ic, jc) + layers.firstLine * line, this.face, true,
+        layers.layer, layers.faceStride, this.faceOf(ic, jc) + layers.firstLine * line, this.face, true,
       );
     }
   }

@@ -125,6 +125,7 @@ export class RowSweep {
     const { tables, sweep, face } = this;
     const { kernel, store, clock, space } = this.workspace;
     const { basis } = tables;
+    const { pencil, faceStride } = this.weighted;
     const step = space.functionStride[sweep[2]];
     clock.enter(INTERIOR_ROWS);
     this.weighted.cover(this.ib, basis.firstSpan(from), basis.endSpan(to - 1));
@@ -132,7 +133,7 @@ export class RowSweep {
       const rule = tables.standardRule(ic), out = store.open(fn, this.ia, sweep);
       kernel.contract(
         basis.endSpan(ic) - basis.firstSpan(ic) + basis.degree, face, rule, rule + tables.tableAt, tables.width,
-        this.weighted.pencil + tables.firstPoint(ic) * face, face, out, face, FROM_ZERO, 0, kernel.values[rule + tables.termsAt],
+        pencil + tables.firstPoint(ic) * faceStride, faceStride, out, face, FROM_ZERO, 0, kernel.values[rule + tables.termsAt],
       );
       store.close(fn, out, sweep);
     }
@@ -183,13 +184,14 @@ export class RowSweep {
       const nests = tables.gainsPoints(beside), rule = tables.discontinuousRule(ic, knot, side);
       if (side === BELOW) this.weighted.cover(this.ib, first, (restFrom = knot) - Number(nests));
       else this.weighted.cover(this.ib, (restTo = knot) + Number(nests), end);
-      const table = rule + tables.tableAt, input = this.weighted.pencil + tables.firstPoint(ic) * face;
+      const { pencil, faceStride } = this.weighted;
+      const table = rule + tables.tableAt, input = pencil + tables.firstPoint(ic) * faceStride;
       kernel.contract(
-        borrowed, face, rule, table, tables.width, input, face, out, face,
+        borrowed, face, rule, table, tables.width, input, faceStride, out, face,
         pairs.faceOf(first, ic), basis.degree * face, 0,
       );
       kernel.contract(
-        own, face, rule + borrowed, table + borrowed, tables.width, input, face, out + borrowed * face, face,
+        own, face, rule + borrowed, table + borrowed, tables.width, input, faceStride, out + borrowed * face, face,
         pairs.faceOf(ic, ic), face, kernel.values[rule + tables.termsAt],
       );
       if (nests) {
@@ -205,7 +207,7 @@ export class RowSweep {
     store.close(fn, out, sweep);
   }
 
-  private addWholeLayer({ layer }: ElementLayers, table: number, out: number): void {
+  private addWholeLayer({ layer, faceStride }: ElementLayers, table: number, out: number): void {
     const { face } = this;
     const { order } = this.tables;
     this.workspace.kernel.multiply(
@@ -216,7 +218,7 @@ export class RowSweep {
       1,
       order,
       layer,
-      face,
+      faceStride,
       out,
       face,
       true,

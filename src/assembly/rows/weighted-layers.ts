@@ -1,3 +1,4 @@
+import { toCacheLines } from "../../kernel/heap.js";
 import { FROM_ZERO } from "../../kernel/kernel.js";
 import type { AxisTables } from "../inputs/axis-tables.js";
 import type { Sweep } from "../plan/space.js";
@@ -10,6 +11,8 @@ import type { Workspace } from "../workspace.js";
  */
 export class WeightedLayers {
   readonly pencil: number;
+  /** The distance between the pencil's faces, which start on cache lines. */
+  readonly faceStride: number;
   private readonly slab: number;
   private readonly workspace: Workspace;
   private readonly sweep: Sweep;
@@ -33,7 +36,8 @@ export class WeightedLayers {
     this.alongB = b;
     this.alongC = c;
     this.slab = arena.take(b.points.total * points * a.width);
-    this.pencil = arena.take(points * b.width * a.width);
+    this.faceStride = toCacheLines(b.width * a.width);
+    this.pencil = arena.take(points * this.faceStride);
     this.columnFormed = new Uint8Array(space.elements[sweep[1]] * space.elements[sweep[2]]);
     this.layerFormedFor = new Int32Array(space.elements[sweep[2]]);
   }
@@ -75,9 +79,9 @@ export class WeightedLayers {
     kernel.contract(
       lines, line, rule, rule + alongB.tableAt, alongB.width,
       this.slab + ((alongB.firstPoint(ib) - this.firstPoint) * total + start[from]) * line, total * line,
-      this.pencil + start[from] * lines * line, line, FROM_ZERO, 0, kernel.values[rule + alongB.termsAt],
+      this.pencil + start[from] * this.faceStride, line, FROM_ZERO, 0, kernel.values[rule + alongB.termsAt],
     );
-    kernel.repeat(start[to] - start[from], 0, line, lines * line);
+    kernel.repeat(start[to] - start[from], 0, line, this.faceStride);
   }
 
   // The rule's table is the vector operand here, which leaves ja fastest without a transposition.

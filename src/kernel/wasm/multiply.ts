@@ -68,7 +68,7 @@ function multiplyColumn(job: u32): void {
 
 export function multiply(job: u32): void {
   let column: u32 = 0;
-  for (let left = word(job, 2); left > 0; ) {
+  for (let left = word(job, 2); left > 0;) {
     // No strip of a single column is left over, since it has no neighbour to overlap.
     const n = left === 9 ? 6 : min(left, 8);
     const last = ((n - 2) as u32) << 3;
