@@ -112,7 +112,7 @@ test.for([
 ])("bad input is refused in a line, and leaves no file: %j", async ([flags, cause]) => {
   const cwd = scratchFolder();
   methodFile(cwd, "quits", "", "process.exit(3);");
-  const { code, stdout, stderr } = await cutbench(["run", ...flags], { cwd });
+  const { code, stdout, stderr } = await cutbench(["run", flags].flat(), { cwd });
   expect({ code, stdout }).toEqual({ code: 2, stdout: "" });
   expect(stderr).toMatch(/^(\[.*\n)*error: .*\n$/);
   expect(stderr).toMatch(cause);
