@@ -13,6 +13,7 @@ import { estimateConditioning } from "./condition/condition.js";
 import { DEFAULT_MAX_ITERATIONS, DEFAULT_TARGET, type Stabilization } from "./defaults.js";
 import { extensionFor } from "./extension.js";
 import { formLoad, measureError } from "./integrals/integrals.js";
+import { interpolate } from "./interpolant.js";
 import type { Projection } from "./projection.js";
 import { type SolverSetting, solveProjection, solverBytes } from "./solver/solver.js";
 
@@ -75,7 +76,8 @@ export async function project(
 
     onStage?.("solve");
     const setting: SolverSetting = { pool, space, storage, kernel, maxIterations, signal };
-    const { coefficients, ...outcome } = await solveProjection(setting, extension, load);
+    const start = interpolate(space, target);
+    const { coefficients, ...outcome } = await solveProjection(setting, extension, load, start);
 
     onStage?.("error");
     const error = outcome.converged

@@ -110,6 +110,19 @@ test("the scale of the target and the density does not matter", async () => {
   }
 });
 
+test("the start changes the iterations, and not the result", async () => {
+  // All three are the default target in the domain. Outside it, one is not finite and one is huge.
+  const outside = "0.5*x-0.2*y+0.9*z-0.28";
+  const projectWith = (term) =>
+    run({ degree: 5, elements: 8 }, { target: `sin(2*x*z)*cos(3*y*z)+${term}` });
+  const warm = await projectWith("0");
+  for (const term of [`1e-300*sqrt(0.1-(${outside}))`, `1e12*max(${outside}-0.01,0)`]) {
+    const cold = await projectWith(term);
+    expect(cold.iterations).toBeGreaterThan(warm.iterations);
+    expect(cold.relativeError / warm.relativeError).toBeCloseTo(1, 7);
+  }
+});
+
 test("a solve that is cut short has no error", async () => {
   const result = await run({ degree: 3, elements: 8 }, { maxIterations: 20 });
   expect(result).toMatchObject({

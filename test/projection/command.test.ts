@@ -78,10 +78,7 @@ testWith(python)("VTK reads both formats, and a graded mesh", async () => {
     [-1, 0.2, 1],
     [-1, -0.7, -0.3, 0.4, 1],
   ];
-  writeFileSync(
-    join(cwd, "graded.json"),
-    JSON.stringify({ name: "graded", breakpoints }),
-  );
+  writeFileSync(join(cwd, "graded.json"), JSON.stringify({ name: "graded", breakpoints }));
   const target = "--target x^3+2*y+z^2";
   await project(`${target} --elements 4 --out u.vti`, { cwd });
   await project(`${target} --elements 4 --out u.vtk`, { cwd });

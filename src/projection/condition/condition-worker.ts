@@ -17,6 +17,7 @@ export function estimateCondition(input: SolverInput, team: Team): Condition {
   const stop = { tolerance: SOLVE_TOLERANCE, limit: input.maxIterations };
   const multiply: Operator = (vector, product) => system.multiply(vector, product);
   const solve: Operator = (right, solution) => {
+    vectors.fill(solution, () => 0);
     if (!gmres.solve(right, solution, stop).converged) vectors.fill(solution, () => NaN);
   };
   /** ‖W·operator·W‖₂ for a diagonal W. */

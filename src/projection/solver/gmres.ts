@@ -8,6 +8,23 @@ export const GMRES_VECTORS: number = 2 * (RESTART + 1);
 // Gram–Schmidt keeps the basis orthogonal only until the residual has fallen about this far.
 const DEEPEST_CYCLE = 1e-8;
 
+// A cycle that leaves more of the residual than this has stalled.
+const STALLED = 0.99;
+
+// A residual of a few times its own rounding error is as small as it can get. That error is known
+// only roughly, so a solve that has stalled gets more room.
+const NOISE_SOUGHT = 3;
+const NOISE_AT_STALL = 30;
+const MOST_EXCUSED = 1e-6;
+
+interface StoppingRule {
+  /** Relative to the right-hand side. */
+  readonly tolerance: number;
+  readonly limit: number;
+  /** The norm of the rounding error in the current solution's residual. */
+  readonly roundOff?: () => number;
+}
+
 export interface Outcome {
   readonly converged: boolean;
   readonly iterations: number;
@@ -34,43 +51,47 @@ export class Gmres {
     this.directions = vectors.take(RESTART + 1);
   }
 
-  /** sqrt(vᵀ·P·v) */
-  norm(vector: Float64Array): number {
-    this.precondition(vector, this.directions[RESTART]);
-    return Math.sqrt(Math.abs(this.vectors.dot(vector, this.directions[RESTART])));
+  /** sqrt(vᵀ·P·v). It leaves P·v in `image`. */
+  norm(vector: Float64Array, image: Float64Array = this.directions[RESTART]): number {
+    this.precondition(vector, image);
+    return Math.sqrt(Math.abs(this.vectors.dot(vector, image)));
   }
 
   /**
-   * Solves A·solution = right from zero. Only a residual that is computed afresh can end it.
-   * `roundOff` gives the norm below which no residual of the current solution can be trusted.
+   * Solves A·solution = right, starting from `solution` unless zero is better. Only a residual that
+   * is computed afresh can end it.
    */
-  solve(
-    right: Float64Array,
-    solution: Float64Array,
-    stop: { tolerance: number; limit: number; roundOff?: () => number },
-  ): Outcome {
-    const { vectors, basis, directions } = this;
-    const [residual] = basis;
-    vectors.fill(solution, () => 0);
-    vectors.fill(residual, (i) => right[i]);
-    let [iterations, initial, previous] = [0, 0, Infinity];
-    for (;;) {
-      this.precondition(residual, directions[0]);
-      const norm = Math.sqrt(Math.abs(vectors.dot(residual, directions[0])));
-      if (norm === 0) return { converged: true, iterations, residual: 0 };
-      if (iterations === 0) initial = norm;
-      const floor = iterations === 0 ? 0 : (stop.roundOff?.() ?? 0);
-      const goal = Math.max(stop.tolerance * initial, floor);
-      const converged = norm <= goal && Number.isFinite(goal);
-      if (converged || iterations >= stop.limit || !(norm < 0.99 * previous)) {
-        return { converged, iterations, residual: norm / initial };
-      }
-      previous = norm;
-      const steps = Math.min(RESTART, stop.limit - iterations);
-      iterations += this.cycle(solution, norm, Math.max(goal / 2, DEEPEST_CYCLE * norm), steps);
-      this.multiply(solution, residual);
-      vectors.fill(residual, (i) => right[i] - residual[i]);
+  solve(right: Float64Array, solution: Float64Array, stop: StoppingRule): Outcome {
+    const { vectors } = this;
+    const initial = this.norm(right);
+    let norm = this.restart(right, solution);
+    if (!(norm < initial)) {
+      vectors.fill(solution, () => 0);
+      norm = this.restart(right, solution);
     }
+    if (norm === 0) return { converged: true, iterations: 0, residual: 0 };
+    for (let iterations = 0, previous = Infinity; ;) {
+      const residual = norm / initial;
+      const noise = (stop.roundOff?.() ?? 0) / initial;
+      const stalled = !(norm < STALLED * previous);
+      const excused = Math.min((stalled ? NOISE_AT_STALL : NOISE_SOUGHT) * noise, MOST_EXCUSED);
+      const goal = Math.max(stop.tolerance, excused);
+      const converged = residual <= goal;
+      if (converged || stalled || iterations >= stop.limit)
+        return { converged, iterations, residual };
+      const steps = Math.min(RESTART, stop.limit - iterations);
+      const aim = Math.max((goal * initial) / 2, DEEPEST_CYCLE * norm);
+      iterations += this.cycle(solution, norm, aim, steps);
+      [previous, norm] = [norm, this.restart(right, solution)];
+    }
+  }
+
+  /** Makes the true residual the first basis vector, and returns its norm. */
+  private restart(right: Float64Array, solution: Float64Array): number {
+    const [residual] = this.basis;
+    this.multiply(solution, residual);
+    this.vectors.fill(residual, (i) => right[i] - residual[i]);
+    return this.norm(residual, this.directions[0]);
   }
 
   /** Improves the solution, whose residual is the first basis vector. Returns the steps taken. */
@@ -85,8 +106,7 @@ export class Gmres {
       const next = basis[k + 1];
       this.multiply(directions[k], next);
       const column = vectors.orthogonalize(next, basis, directions.slice(0, k + 1));
-      this.precondition(next, directions[k + 1]);
-      length = Math.sqrt(Math.abs(vectors.dot(next, directions[k + 1])));
+      length = this.norm(next, directions[k + 1]);
 
       rotations.forEach(([cos, sin], i) => {
         const [upper, lower] = [column[i], column[i + 1]];

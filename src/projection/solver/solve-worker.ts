@@ -8,10 +8,6 @@ import { ExtendedSystem, type SystemMemory } from "./system.js";
 import { TeamVectors, type VectorMemory, scatter } from "./vectors.js";
 
 const TOLERANCE = 1e-14;
-/** A residual within this many times its own rounding error is as small as it can get. */
-const ROUND_OFF_FACTOR = 2;
-/** Round-off excuses no larger residual than this. */
-const LOOSEST_TOLERANCE = 1e-6;
 
 export interface SolverInput {
   readonly problem: Problem;
@@ -25,7 +21,7 @@ export interface SolverInput {
 export interface SolveInput extends SolverInput {
   /** Per function. */
   readonly load: Float64Array;
-  /** Per unknown. */
+  /** Per unknown. On entry it is the start. */
   readonly solution: Float64Array;
 }
 
@@ -50,13 +46,12 @@ export function solve(input: SolveInput, team: Team): Outcome {
   const { system, vectors, gmres } = openSolver(input, team);
   const [right, noise] = vectors.take(2);
   system.restrict(load, right);
-  const loosest = LOOSEST_TOLERANCE * gmres.norm(right);
   // The norm of a rounding error of ordinary size in each row of M·E·x.
   const roundOff = (): number => {
     const sizes = system.magnitudes(solution);
     vectors.fill(sizes, (fn) => Number.EPSILON * sizes[fn] * scatter(fn));
     system.restrict(sizes, noise);
-    return Math.min(ROUND_OFF_FACTOR * gmres.norm(noise), loosest);
+    return gmres.norm(noise);
   };
   return gmres.solve(right, solution, { tolerance: TOLERANCE, limit, roundOff });
 }

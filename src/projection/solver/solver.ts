@@ -65,16 +65,18 @@ export async function runSolverTask<Output>(
   return (await pool.run<Output>(task.module, task.name, input, { threads, signal }))[0];
 }
 
-/** Solves Eᵀ·M·E·x = Eᵀ·load. The coefficients are E·x, one per function. */
+/** Solves Eᵀ·M·E·x = Eᵀ·load. The load, the start and the coefficients E·x are per function. */
 export async function solveProjection(
   setting: SolverSetting,
   extension: Extension,
   load: Float64Array,
+  start: Float64Array | null,
 ): Promise<Outcome & { coefficients: Float64Array }> {
   const unit = unitOf(load);
   const scaled = sharedArray(Float64Array, load.length);
   load.forEach((value, fn) => (scaled[fn] = value / unit));
   const solution = sharedArray(Float64Array, extension.unknowns.length);
+  if (start) extension.unknowns.forEach((fn, unknown) => (solution[unknown] = start[fn] / unit));
   const input: Omit<SolveInput, keyof SolverInput> = { load: scaled, solution };
   const task = { module: WORKER, name: "solve", vectors: 2, input };
   const outcome = await runSolverTask<Outcome>(setting, extension, task);
