@@ -22,6 +22,9 @@ import { type SolverSetting, solveProjection, solverBytes } from "./solver/solve
 const ROUND_OFF_MARGIN = 5;
 const EVALUATION_ERROR = 1e-14;
 
+// A larger residual that decides the error is a failure: the matrix is numerically singular.
+const MOST_ROUND_OFF = 1e-9;
+
 export interface ProjectOptions extends Pick<
   AssemblyOptions,
   "method" | "kernel" | "memoryLimit" | "signal"
@@ -80,10 +83,13 @@ export async function project(
     const { coefficients, ...outcome } = await solveProjection(setting, extension, load, start);
 
     onStage?.("error");
-    const error = outcome.converged
+    const { iterations, residual } = outcome;
+    const measured = outcome.converged
       ? await measureError(assembly, target, coefficients, signal)
       : null;
-    const noise = ROUND_OFF_MARGIN * Math.max(outcome.residual, EVALUATION_ERROR);
+    const noise = ROUND_OFF_MARGIN * Math.max(residual, EVALUATION_ERROR);
+    const roundOff = measured !== null && measured.relativeError < noise;
+    const error = roundOff && residual > MOST_ROUND_OFF ? null : measured;
 
     if (options.condition) onStage?.("condition");
     return {
@@ -95,8 +101,10 @@ export async function project(
       rows: assembly.counts.rows,
       unknowns: extension.unknowns.length,
       relativeError: error?.relativeError ?? null,
-      ...outcome,
-      roundOff: error !== null && error.relativeError < noise,
+      iterations,
+      converged: error !== null,
+      residual,
+      roundOff: error !== null && roundOff,
       limitedElements: assembly.limitedElements,
       condition: options.condition ? await estimateConditioning(setting) : null,
       solution: error && {

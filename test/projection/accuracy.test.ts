@@ -56,7 +56,7 @@ test("the error is weighted by the density", async () => {
 });
 
 test("extended B-splines reproduce polynomials on any plane, mesh and density", async () => {
-  const triple = (values) => fc.tuple(values, values, values);
+  const triple = <T>(values: fc.Arbitrary<T>) => fc.tuple(values, values, values);
   const widths = fc.array(fc.integer({ min: 4, max: 7 }), { minLength: 4, maxLength: 6 });
   const property = fc.asyncProperty(
     triple(fc.integer({ min: 1, max: 4 })),
@@ -131,6 +131,12 @@ test("a solve that is cut short has no error", async () => {
     solution: null,
     iterations: 20,
   });
+});
+
+test("a numerically singular matrix gives no error", async () => {
+  const ball = { degree: 5, elements: 3, geometry: "x^2+y^2+z^2-0.01" };
+  const result = await run(ball, { stabilize: "none" });
+  expect(result).toMatchObject({ converged: false, relativeError: null });
 });
 
 test("a rate needs two real errors, and the same refinement in all directions", () => {
