@@ -14,6 +14,9 @@ export interface ElementFactors {
   readonly step: Int32Array;
   readonly table: Int32Array;
   readonly tableRow: number;
+  /** Per i, how many points have only zero factors: in all, and at the start. */
+  readonly zeros: Int32Array;
+  readonly leadingZeros: Int32Array;
 }
 
 /**
@@ -66,6 +69,9 @@ export class AxisTables {
     this.weightedCoordinates = arena.take(points.total);
     this.gauss = this.denseFactors(order, arena);
     this.bernstein = this.denseFactors(this.width, arena);
+    // An element's first function is a multiple of (1 − t)^p, and its last one of t^p.
+    this.bernstein.zeros[0] = this.bernstein.zeros[degree] = degree;
+    this.bernstein.leadingZeros[degree] = degree;
 
     let mostPoints = 0;
     for (let fn = 0; fn < functions; fn++) mostPoints = Math.max(mostPoints, this.pointCount(fn));
@@ -91,6 +97,8 @@ export class AxisTables {
       step: points.step,
       table,
       tableRow: this.width,
+      zeros: new Int32Array(order),
+      leadingZeros: new Int32Array(order),
     };
   }
 
@@ -129,6 +137,8 @@ export class AxisTables {
       step: new Int32Array(spans).fill(1),
       table: new Int32Array(spans * order).map((_, at) => start + at * count * order),
       tableRow: order,
+      zeros: new Int32Array(order),
+      leadingZeros: new Int32Array(order),
     };
   }
 }

@@ -1,4 +1,4 @@
-import { type Triple, perAxis, product, stridesOf } from "../../axes.js";
+import { type Axis, type Triple, perAxis, product } from "../../axes.js";
 import type { Arena } from "../../kernel/heap.js";
 import type { FunctionRange, MeshIndex, Quadrature } from "../plan/mesh-index.js";
 import type { SplineSpace } from "../plan/space.js";
@@ -10,7 +10,7 @@ export interface SlotCounts {
   readonly cut: number;
 }
 
-/** One array per element that has a slot, with x fastest. */
+/** One array per element that has a slot, with its axes in the given order, slowest first. */
 export class ElementBlocks {
   readonly count: number;
   readonly shape: Triple;
@@ -23,6 +23,7 @@ export class ElementBlocks {
 
   constructor(
     shape: Triple,
+    [slow, middle]: Triple<Axis>,
     count: number,
     layer: number,
     firstSlot: Int32Array,
@@ -31,8 +32,11 @@ export class ElementBlocks {
   ) {
     this.count = count;
     this.shape = shape;
-    this.stride = stridesOf(shape);
     this.size = product(shape);
+    const face = this.size / shape[slow];
+    this.stride = perAxis((axis) =>
+      axis === slow ? face : axis === middle ? face / shape[middle] : 1,
+    );
     this.start = arena.take(count * this.size);
     this.layer = layer;
     this.firstSlot = firstSlot;
@@ -73,6 +77,7 @@ export class Inputs {
     this.tables = tables;
     this.gaussDensity = new ElementBlocks(
       perAxis((axis) => tables[axis].order),
+      [2, 1, 0],
       slots.gauss,
       layer,
       index.firstGaussSlot,
@@ -81,6 +86,8 @@ export class Inputs {
     );
     this.moments = new ElementBlocks(
       perAxis((axis) => tables[axis].width),
+      // The order in which the first contraction reads them, which the hardware prefetches.
+      [space.mainSweep[1], space.mainSweep[2], space.mainSweep[0]],
       space.problem.cut === "moments" ? slots.cut : 0,
       layer,
       index.firstCutSlot,

@@ -4,9 +4,9 @@ import { LINE_GROUP } from "../../kernel/jobs.js";
 import { gaussRule } from "../../quadrature/gauss.js";
 import type { Workspace } from "../workspace.js";
 
-// Lines go to the kernel in batches that fit the first-level cache. The padding of a row keeps
+// Lines go to the kernel in batches that hold a whole element of a plane. The padding of a row keeps
 // consecutive rows out of the same cache sets.
-const BATCH = 128;
+const BATCH = 512;
 const ROW = BATCH + LINE_GROUP;
 const MOST_POINTS = 64;
 
@@ -25,7 +25,7 @@ export class MomentIntegrator {
   private readonly sheetEnd = new Int32Array(BATCH);
   private lines = 0;
   private sheets = 0;
-  /** Whether `sum` holds earlier batches. */
+  /** Whether the next batch adds to the sum that it goes to. */
   private summing = false;
 
   // Rows with one value per line, or per sheet, of the batch.
@@ -45,7 +45,7 @@ export class MomentIntegrator {
   private readonly innerRule: number;
   /** Per point, the factors of those three rows in its coordinate. */
   private readonly innerMap: number;
-  /** [line][inner], [sheet][middle][inner] and [outer][middle][inner]. */
+  /** [line][inner], [sheet][middle][inner] and [middle][inner][outer]. */
   private readonly lineSums: number;
   private readonly sheetSums: number;
   private readonly sum: number;
@@ -83,24 +83,29 @@ export class MomentIntegrator {
     this.locate(2, (line / hy) | 0);
 
     const out = inputs.moments.addressOf(element);
+    const stored = space.mainSweep;
     let written = false;
     for (let patch = 0; patch < rule.patches; patch++) {
       const axes = rule.patchAxes[patch];
+      const direct = axes[0] === stored[0] && axes[1] === stored[1];
+      const sum = direct ? out : this.sum;
+      if (direct) this.summing ||= written;
       const points = rule.innerPoints[patch];
       for (let sheet = rule.firstSheet[patch]; sheet < rule.firstSheet[patch + 1]; sheet++) {
         const end = rule.firstLine[sheet + 1];
         for (let from = rule.firstLine[sheet]; from < end; from += BATCH) {
           const to = Math.min(from + BATCH, end);
-          if (this.lines + to - from > BATCH) this.contractBatch(axes, points);
+          if (this.lines + to - from > BATCH) this.contractBatch(axes, points, sum);
           this.addSheet(axes, sheet, from, to);
         }
       }
       const next = patch + 1 < rule.patches ? rule.patchAxes[patch + 1] : undefined;
       const sameAxes = next !== undefined && next[0] === axes[0] && next[1] === axes[1];
       if (sameAxes && rule.innerPoints[patch + 1] === points) continue;
-      if (this.lines > 0) this.contractBatch(axes, points);
+      if (this.lines > 0) this.contractBatch(axes, points, sum);
       if (sameAxes || !this.summing) continue;
-      this.storeSum(axes, out, written);
+      if (!direct) this.storeSum(axes, out, written);
+      this.summing = false;
       written = true;
     }
     return rule.limited;
@@ -138,7 +143,7 @@ export class MomentIntegrator {
   }
 
   // prettier-ignore
-  private contractBatch(axes: Triple<Axis>, points: number): void {
+  private contractBatch(axes: Triple<Axis>, points: number, sum: number): void {
     const { kernel, inputs } = this.workspace;
     const { lines, sheets, powers, lineSums, sheetSums, onePoint } = this;
     const { shape } = inputs.moments;
@@ -146,19 +151,25 @@ export class MomentIntegrator {
     const sheetSize = middle * inner;
     this.evaluateDensity(axes[2], points);
 
+    // Mirroring an axis reverses its Bernstein index, so its rows of powers are read backwards.
+    const { mirrored } = this.rule;
+    const outerRow = mirrored[axes[0]] ? -ROW : ROW, outerAt = powers + (outerRow < 0 ? (outer - 1) * ROW : 0);
+    const middleRow = mirrored[axes[1]] ? -ROW : ROW, middleAt = powers + (middleRow < 0 ? (middle - 1) * ROW : 0);
+    const innerRow = mirrored[axes[2]] ? -ROW : ROW, innerAt = powers + (innerRow < 0 ? (inner - 1) * ROW : 0);
     // The lanes past the last line hold leftovers, whose results nothing reads.
     const lanes = inGroups(lines);
     kernel.lineMoments(lanes, inner - 1, points, this.innerRule, this.lineFrom, this.lineLength, this.density, powers, ROW);
-    kernel.copy(inner, lines, powers, ROW, 1, lineSums, 1, inner, false);
+    kernel.copy(inner, lines, innerAt, innerRow, 1, lineSums, 1, inner, false);
     kernel.lineMoments(lanes, middle - 1, 1, onePoint, this.lineAt, this.lineAt, this.lineWeight, powers, ROW);
     for (let sheet = 0, from = 0; sheet < sheets; from = this.sheetEnd[sheet++]) {
       kernel.multiply(
-        middle, inner, this.sheetEnd[sheet] - from, powers + from, ROW, 1,
+        middle, inner, this.sheetEnd[sheet] - from, middleAt + from, middleRow, 1,
         lineSums + from * inner, inner, sheetSums + sheet * sheetSize, inner, false,
       );
     }
     kernel.lineMoments(inGroups(sheets), outer - 1, 1, onePoint, this.sheetAt, this.sheetAt, this.sheetWeight, powers, ROW);
-    kernel.multiply(outer, sheetSize, sheets, powers, ROW, 1, sheetSums, sheetSize, this.sum, sheetSize, this.summing);
+    kernel.copy(outer, sheets, outerAt, outerRow, 1, lineSums, 1, outer, false);
+    kernel.multiply(sheetSize, outer, sheets, sheetSums, 1, sheetSize, lineSums, outer, sum, outer, this.summing);
     kernel.flush();
     this.lines = this.sheets = 0;
     this.summing = true;
@@ -191,20 +202,13 @@ export class MomentIntegrator {
     }
   }
 
-  /** Moves `sum` to the element's block. Mirroring an axis reverses its Bernstein index. */
+  /** Moves `sum` to the element's block, whose axes are in another order. */
   // prettier-ignore
-  private storeSum(axes: Triple<Axis>, out: number, accumulate: boolean): void {
+  private storeSum([outer, middle, inner]: Triple<Axis>, out: number, accumulate: boolean): void {
     const { kernel, inputs } = this.workspace;
     const { shape, stride } = inputs.moments;
-    const { mirrored } = this.rule;
-    for (let axis = 0; axis < 3; axis++) if (mirrored[axis]) out += (shape[axis] - 1) * stride[axis];
-    const outer = axes[0], middle = axes[1], inner = axes[2];
-    kernel.copy(
-      shape[middle], shape[inner], this.sum, shape[inner], 1, out,
-      mirrored[middle] ? -stride[middle] : stride[middle], mirrored[inner] ? -stride[inner] : stride[inner], accumulate,
-    );
-    kernel.repeat(shape[outer], 0, shape[middle] * shape[inner], mirrored[outer] ? -stride[outer] : stride[outer]);
-    this.summing = false;
+    kernel.copy(shape[inner], shape[outer], this.sum, shape[outer], 1, out, stride[inner], stride[outer], accumulate);
+    kernel.repeat(shape[middle], 0, shape[inner] * shape[outer], stride[middle]);
   }
 }
 

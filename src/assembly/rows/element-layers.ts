@@ -12,7 +12,7 @@ const MISSING = -1;
  * The first two contractions of the elements of one type, a layer at a time. Gauss points, nested
  * points and Bernstein moments differ only in their blocks and factors.
  *
- * A column's contraction, [qc][qb][ja], serves the p + 1 pencils over it, so the last p + 1 lines
+ * A column's contraction, [qb][qc][ja], serves the p + 1 pencils over it, so the last p + 1 lines
  * of columns are kept in a ring. Columns and layers hold only the ja and jb that their elements reach.
  */
 export class ElementLayers {
@@ -90,12 +90,13 @@ export class ElementLayers {
       const elements = columns.elementsOf(type, eb, ec);
       if (elements === 0) continue;
       const low = lowestBit(elements), width = highestBit(elements) - low + space.degree[sweep[0]] + 1;
-      const column = this.column(eb, ec, elements, width);
+      const column = this.column(eb, ec, elements, width), i = ib - eb, skipped = factors.leadingZeros[i];
       kernel.multiply(
-        order, width, factors.count[eb], factors.table[eb * order + ib - eb], 1, factors.tableRow,
-        column, width, layer + (eb - from) * line + low, line, true,
+        order, width, factors.count[eb] - factors.zeros[i],
+        factors.table[eb * order + i] + skipped * factors.tableRow, 1, factors.tableRow,
+        column + skipped * points * width, points * width, layer + (eb - from) * line + low, line, true,
       );
-      kernel.repeat(points, 0, factors.count[eb] * width, this.faceStride);
+      kernel.repeat(points, 0, width, this.faceStride);
     }
     return true;
   }
@@ -123,20 +124,21 @@ export class ElementLayers {
     const { columns, blocks, sweep } = this;
     const { kernel, space } = this.workspace;
     const alongA = this.factors[0], alongB = this.factors[1];
-    const strideA = blocks.stride[sweep[0]], strideB = blocks.stride[sweep[1]];
+    const strideA = blocks.stride[sweep[0]], strideB = blocks.stride[sweep[1]], strideC = blocks.stride[sweep[2]];
     const order = space.degree[sweep[0]] + 1, lines = alongB.count[eb], points = this.factors[2].count[ec];
     const low = lowestBit(elements), several = width > order, firstElement = columns.firstElement(eb, ec);
+    const lineStep = alongB.step[eb] * strideB, gapless = lineStep === points * strideC;
     if (several) kernel.zero(out, points * lines * width);
     for (let k = low; elements >> k !== 0; k++) {
       if (((elements >> k) & 1) === 0) continue;
-      const ea = columns.first + k;
+      const ea = columns.first + k, i = columns.slab - ea, skipped = alongA.leadingZeros[i];
       const block = blocks.addressOf(firstElement + k * space.elementStride[sweep[0]]);
       kernel.multiply(
-        lines, order, alongA.count[ea],
-        block + alongA.first[ea] * strideA + alongB.first[eb] * strideB, alongB.step[eb] * strideB, alongA.step[ea] * strideA,
-        alongA.table[ea * order + columns.slab - ea], alongA.tableRow, out + k - low, width, several,
+        gapless ? lines * points : points, order, alongA.count[ea] - alongA.zeros[i],
+        block + (alongA.first[ea] + skipped) * strideA + alongB.first[eb] * strideB, strideC, alongA.step[ea] * strideA,
+        alongA.table[ea * order + i] + skipped * alongA.tableRow, alongA.tableRow, out + k - low, width, several,
       );
-      kernel.repeat(points, blocks.stride[sweep[2]], 0, lines * width);
+      if (!gapless) kernel.repeat(lines, lineStep, 0, points * width);
     }
     return points * lines * width;
   }

@@ -44,14 +44,15 @@ export class PairSums {
   // prettier-ignore
   add(layers: ElementLayers, ec: number): void {
     const { order, from, to, line } = this;
-    const { count, table, tableRow } = layers.factors[2];
+    const { count, table, tableRow, zeros, leadingZeros } = layers.factors[2];
     const n = layers.lines * line, end = ec + order;
     for (let ic = ec; ic < Math.min(end, to); ic++) {
       // A row before the run only lends its faces to the rows in it.
       const jc = Math.max(ic, from), faces = (ic < from ? Math.min(end, to) : end) - jc;
+      const i = ic - ec, skipped = leadingZeros[i];
       this.workspace.kernel.multiply(
-        faces, n, count[ec], table[ec * order + ic - ec] + jc - ec, 1, tableRow,
-        layers.layer, layers.faceStride, this.faceOf(ic, jc) + layers.firstLine * line, this.face, true,
+        faces, n, count[ec] - zeros[i], table[ec * order + i] + skipped * tableRow + jc - ec, 1, tableRow,
+        layers.layer + skipped * layers.faceStride, layers.faceStride, this.faceOf(ic, jc) + layers.firstLine * line, this.face, true,
       );
     }
   }
