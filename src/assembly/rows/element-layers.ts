@@ -127,18 +127,23 @@ export class ElementLayers {
     const strideA = blocks.stride[sweep[0]], strideB = blocks.stride[sweep[1]], strideC = blocks.stride[sweep[2]];
     const order = space.degree[sweep[0]] + 1, lines = alongB.count[eb], points = this.factors[2].count[ec];
     const low = lowestBit(elements), several = width > order, firstElement = columns.firstElement(eb, ec);
-    const lineStep = alongB.step[eb] * strideB, gapless = lineStep === points * strideC;
+    // A block comes from memory, so it is read in the order in which it lies there.
+    const lineStep = alongB.step[eb] * strideB, byLines = lineStep < strideC, gapless = lineStep === points * strideC;
+    const rows = byLines ? lines : gapless ? lines * points : points;
     if (several) kernel.zero(out, points * lines * width);
     for (let k = low; elements >> k !== 0; k++) {
       if (((elements >> k) & 1) === 0) continue;
       const ea = columns.first + k, i = columns.slab - ea, skipped = alongA.leadingZeros[i];
       const block = blocks.addressOf(firstElement + k * space.elementStride[sweep[0]]);
       kernel.multiply(
-        gapless ? lines * points : points, order, alongA.count[ea] - alongA.zeros[i],
-        block + (alongA.first[ea] + skipped) * strideA + alongB.first[eb] * strideB, strideC, alongA.step[ea] * strideA,
-        alongA.table[ea * order + i] + skipped * alongA.tableRow, alongA.tableRow, out + k - low, width, several,
+        rows, order, alongA.count[ea] - alongA.zeros[i],
+        block + (alongA.first[ea] + skipped) * strideA + alongB.first[eb] * strideB,
+        byLines ? lineStep : strideC, alongA.step[ea] * strideA,
+        alongA.table[ea * order + i] + skipped * alongA.tableRow, alongA.tableRow,
+        out + k - low, byLines ? points * width : width, several,
       );
-      if (!gapless) kernel.repeat(lines, lineStep, 0, points * width);
+      if (byLines) kernel.repeat(points, strideC, 0, width);
+      else if (!gapless) kernel.repeat(lines, lineStep, 0, points * width);
     }
     return points * lines * width;
   }
