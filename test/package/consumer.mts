@@ -1,5 +1,14 @@
 // A user's TypeScript program. check-install.mjs compiles and runs it against an installed cutbench.
-import { type BenchmarkResult, InputError, type Matrix, type Method, assemble, createPool, defineProblem, runBenchmark } from "cutbench";
+import {
+  type BenchmarkResult,
+  InputError,
+  type Matrix,
+  type Method,
+  assemble,
+  createPool,
+  defineProblem,
+  runBenchmark,
+} from "cutbench";
 
 export const method: Method = {
   name: "zeros",
@@ -17,8 +26,16 @@ const corner: unknown = (await matrix.toMathjs()).get([0, 0]);
 if (corner !== matrix.row(0).values[0]) throw new Error("The copies of the matrix differ.");
 
 // @ts-expect-error The types refuse what the library refuses.
-const refusal: unknown = await assemble(problem, { kernel: "gpu" }).catch((error: unknown) => error);
+const refusal: unknown = await assemble(problem, { kernel: "gpu" }).catch(
+  (error: unknown) => error,
+);
 if (!(refusal instanceof InputError)) throw new Error("An unknown kernel was taken.");
 
-const result: BenchmarkResult = await runBenchmark({ degree: 1, elements: [2], threads: 1, rounds: 1, sampleSeconds: 0 });
+const result: BenchmarkResult = await runBenchmark({
+  degree: 1,
+  elements: [2],
+  threads: 1,
+  rounds: 1,
+  sampleSeconds: 0,
+});
 console.log(volume.toFixed(9), String(result.cases.every(({ verified }) => verified)));
