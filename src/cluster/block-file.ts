@@ -5,11 +5,13 @@ import { z } from "zod";
 import { InputError } from "../errors.js";
 import { writeFileAtomic } from "../files/atomic.js";
 import { isFolder } from "../files/output-path.js";
+import { refuseNewerSchema } from "../files/version.js";
 import type { CsrStream } from "../matrix/csr.js";
 import { isMatrixPath } from "../matrix/matrix-file.js";
 import { readNpzText, writeNpz } from "../matrix/npz.js";
 import { MAX_SHARES, type Share } from "./rank.js";
 
+const SCHEMA_VERSION = 1;
 const RECORD_MEMBER = "block.json";
 const BLOCK_NAME = /(^|\.)block-\d+-of-\d+\.npz$/;
 
@@ -59,14 +61,15 @@ export async function blockPath(out: string, { index, count }: Share): Promise<s
 
 /** One file holds rows and record, so that neither can be stale beside the other. */
 export function writeBlock(path: string, rows: CsrStream, record: BlockRecord): Promise<void> {
-  const texts = { [RECORD_MEMBER]: `${JSON.stringify(record, null, 2)}\n` };
+  const json = JSON.stringify({ schemaVersion: SCHEMA_VERSION, ...record }, null, 2);
+  const texts = { [RECORD_MEMBER]: `${json}\n` };
   return writeFileAtomic(path, (file) => writeNpz(file, rows, { texts }));
 }
 
 export async function readBlock(path: string): Promise<Block> {
-  const parsed = blockRecordSchema.safeParse(
-    JSON.parse((await readNpzText(path, RECORD_MEMBER)) ?? "null"),
-  );
+  const json: unknown = JSON.parse((await readNpzText(path, RECORD_MEMBER)) ?? "null");
+  refuseNewerSchema(json, path, SCHEMA_VERSION);
+  const parsed = blockRecordSchema.safeParse(json);
   if (parsed.success) return { ...parsed.data, path };
   throw new InputError(
     `${path} is not a block. Give the files of cutbench assemble --distributed.`,

@@ -4,6 +4,8 @@ import { SCHEDULES } from "../parallel/schedule.js";
 import { BASELINE_MODES } from "../results/baseline-mode.js";
 import { LIMITS } from "./limits.js";
 
+export const SUITE_SCHEMA_VERSION = 1;
+
 // Every error text completes the sentence "KEY must be …".
 
 function whole(max: number): z.ZodInt {
@@ -63,6 +65,10 @@ export const gridSchema = z.strictObject(
 export const suiteSchema = z.strictObject(
   {
     $schema: text.optional(),
+    schemaVersion: z
+      .literal(SUITE_SCHEMA_VERSION, String(SUITE_SCHEMA_VERSION))
+      .optional()
+      .describe("the version of this format; 1 if left out"),
     name: text.optional(),
     description: text.optional(),
     version: whole(1_000_000).optional().describe("raise it when the workload changes"),

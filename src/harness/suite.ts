@@ -5,10 +5,11 @@ import { isMethodFile } from "../assembly/methods.js";
 import { InputError } from "../errors.js";
 import { readJsonFile } from "../files/json.js";
 import { PACKAGE_ROOT } from "../files/package.js";
+import { refuseNewerSchema } from "../files/version.js";
 import { plainText } from "../terminal/escape.js";
 import { suggest } from "../terminal/suggest.js";
 import type { Grid } from "./grid.js";
-import { gridSchema, suiteSchema } from "./suite-schema.js";
+import { SUITE_SCHEMA_VERSION, gridSchema, suiteSchema } from "./suite-schema.js";
 
 const BUILT_IN = join(PACKAGE_ROOT, "bench");
 
@@ -44,6 +45,7 @@ export function parseSuite(
   path: string,
   allowMethodFiles: boolean,
 ): Suite {
+  refuseNewerSchema(json, nameOrPath, SUITE_SCHEMA_VERSION);
   const parsed = suiteSchema.safeParse(json, { reportInput: true });
   if (!parsed.success) throw new InputError(`${nameOrPath}: ${explain(parsed.error.issues)}`);
 
@@ -55,8 +57,9 @@ export function parseSuite(
         "If you trust it, add --allow-method-files.",
     );
   };
-  const { $schema: _, description: __, name, version, cases = [{}], ...rest } = parsed.data;
-  const { rounds, sampleSeconds, timeoutSeconds, baseline, ...shared } = rest;
+  const { name, version, rounds, sampleSeconds, timeoutSeconds, baseline } = parsed.data;
+  const { cases = [{}] } = parsed.data;
+  const shared = gridSchema.strip().parse(parsed.data);
   const grids = cases
     .map((own) => overrideGrid(shared, own))
     .map((grid) => ({ ...grid, method: grid.method && [grid.method].flat().map(locate) }));

@@ -5,6 +5,7 @@ import { InputError } from "../errors.js";
 import { writeFileAtomic } from "../files/atomic.js";
 import { causeOf } from "../files/failure.js";
 import { readJsonFile } from "../files/json.js";
+import { refuseNewerSchema } from "../files/version.js";
 import { plainText } from "../terminal/escape.js";
 import { type ResultFile, SCHEMA_VERSION, resultFileSchema } from "./schema.js";
 
@@ -13,12 +14,7 @@ export function parseResultFile(json: unknown, name: string): ResultFile {
   if (typeof json !== "object" || json === null || !("schemaVersion" in json)) {
     throw new InputError(`${name} is not a cutbench result file: it has no schemaVersion.`);
   }
-  if (typeof json.schemaVersion === "number" && json.schemaVersion > SCHEMA_VERSION) {
-    throw new InputError(
-      `${name} has schema version ${json.schemaVersion}, which is newer than the ` +
-        `${SCHEMA_VERSION} that this cutbench reads. Upgrade cutbench.`,
-    );
-  }
+  refuseNewerSchema(json, name, SCHEMA_VERSION);
   const parsed = resultFileSchema.safeParse(json);
   if (parsed.success) return parsed.data;
   const [{ path, message }] = parsed.error.issues;

@@ -4,14 +4,16 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { loadMethod } from "../../dist/src/assembly/methods.js";
 import { readBlock } from "../../dist/src/cluster/block-file.js";
-import { balanceOf, orderBlocks } from "../../dist/src/cluster/merge-blocks.js";
+import { balanceOf, joinBlocks, orderBlocks } from "../../dist/src/cluster/merge-blocks.js";
 import { rowBlockOf } from "../../dist/src/cluster/row-block.js";
+import { writeFileAtomic } from "../../dist/src/files/atomic.js";
 import { defineProblem } from "../../dist/src/geometry/problem.js";
 import { assemble } from "../../dist/src/index.js";
 import { onOwnWorkers } from "../../dist/src/library/pool.js";
 import { assembleVerified } from "../../dist/src/library/verified-assembly.js";
 import { stackStreams, streamRows } from "../../dist/src/matrix/csr.js";
 import { writeMatrixFile } from "../../dist/src/matrix/matrix-file.js";
+import { writeNpz } from "../../dist/src/matrix/npz.js";
 import { cutbench, scratchFolder } from "../support/cli.js";
 
 const TASK = { signal: new AbortController().signal, report: () => {} };
@@ -67,6 +69,16 @@ test("a rank holds about its share of the memory, and cut rows count for more", 
       (await assembleVerified(pool, problem, { method: "dwq", functions }, TASK)).bytes;
     expect(await bytesOf(blocks[3].functions)).toBeLessThan((await bytesOf(undefined)) / 3);
   });
+});
+
+test("a version 1 block reads, and a newer one asks for an upgrade", async () => {
+  const block = await readBlock(join(import.meta.dirname, "../fixtures/block-v1.npz"));
+  expect(block).toMatchObject({ index: 1, count: 1, workload: "p1/h1/none", nonzeros: 64 });
+  const newer = join(scratchFolder(), "newer.npz");
+  const rows = await joinBlocks(orderBlocks([block]));
+  const texts = { "block.json": JSON.stringify({ ...block, schemaVersion: 2 }) };
+  await writeFileAtomic(newer, (file) => writeNpz(file, rows, { texts }));
+  await expect(readBlock(newer)).rejects.toThrow(/schema version 2.*Upgrade cutbench/);
 });
 
 test("the slowest rank sets the imbalance", () => {

@@ -45,7 +45,19 @@ test("each entry runs every combination, over the top level's values", async () 
   ]);
 });
 
+test("a version 1 suite reads", async () => {
+  const suite = await loadSuite(join(import.meta.dirname, "../fixtures/suite-v1.json"));
+  expect(suite).toMatchObject({ version: 3, rounds: 4, timeoutSeconds: 30, baseline: "none" });
+  const shared = { method: "gauss", threads: 2, kernel: "js", schedule: "static", tile: 4 };
+  expect(await expandGrids(suite.grids)).toMatchObject([
+    { ...shared, problem: { degree: [1, 2, 3], geometry: "sphere", density: "2", cutOrder: 5 } },
+    { ...shared, problem: { degree: [1, 1, 1], elements: [2, 1, 1], cut: "subcell" } },
+    { ...shared, problem: { degree: [2, 2, 2], graded: true } },
+  ]);
+});
+
 test.for([
+  [{ schemaVersion: 2, novelty: 1 }, "schema version 2, which is newer"],
   [{ degre: 2 }, 'unknown key "degre". Did you mean "degree"?'],
   [{ cases: [{}, { Threads: 2 }] }, 'unknown key "Threads" in cases[1]. Did you mean "threads"?'],
   [{ cases: [{ degree: [2, 9] }] }, /cases\[0\]\.degree.* must be .*1 to 8/],
