@@ -70,6 +70,19 @@ test("extra-p: every call path has every point, and the rest is named", async ()
   expect(stderr).toMatch(/left out: element-loop/);
 });
 
+test("extra-p: weak scaling is one series over threads, without the baselines", async () => {
+  const cases = [1, 2].flatMap((threads) => {
+    const elements = [8, 8, 8 * threads];
+    return [caseOf({ method: "element-loop", elements }), caseOf({ threads, elements })];
+  });
+  const weak = resultOf(cases, { settings: { experiment: "weak-scaling" } });
+  const lines = (await exported("extra-p", weak)).stdout.trimEnd().split("\n");
+  expect([lines[0], lines.at(-1)].map((line) => JSON.parse(line))).toMatchObject(
+    [1, 2].map((threads) => ({ params: { threads }, callpath: "dwq/paper/wasm" })),
+  );
+  expect(lines.join()).not.toMatch(/element/);
+});
+
 test("csv: a label stays text, and --out writes the file", async () => {
   const out = join(scratchFolder(), "run.csv");
   await exported("csv", resultOf([caseOf()], { machine: { label: "=1+1" } }), "--out", out);
