@@ -39,7 +39,10 @@ export function compareResults(old: Side, now: Side, options: CompareOptions): C
   const otherKernel =
     matchCases(old.result.cases, now.result.cases, ["kernel"]).matches.length > matches.length;
   const notes = [
-    ...[old, now].flatMap(remarksOn),
+    ...[old, now].map(
+      ({ name, result }) => !result.complete && `${name} is incomplete: its run was cut short.`,
+    ),
+    ...warningsOf(old, now),
     matches.length > 0 && matches.every(isSameMeasurement) && "Both files hold the same samples.",
     otherKernel && "Some cases differ only in their kernel. --allow-different-kernel matches them.",
     roundsAdvice(cases),
@@ -65,11 +68,16 @@ function evidenceOf(match: Match, threshold: number): Evidence {
   };
 }
 
-function remarksOn({ name, result }: Side): string[] {
-  const warnings = result.warnings.map(({ message }) => `Warning in ${name}: ${message}`);
-  return result.complete
-    ? warnings
-    : [`${name} is incomplete: its run was cut short.`, ...warnings];
+function warningsOf(old: Side, now: Side): string[] {
+  const [before, after] = [old, now].map(({ result }) => result.warnings.map((one) => one.message));
+  return [...new Set([...before, ...after])].map((message) => {
+    const place = !after.includes(message)
+      ? old.name
+      : before.includes(message)
+        ? "both files"
+        : now.name;
+    return `Warning in ${place}: ${message}`;
+  });
 }
 
 function roundsAdvice(cases: readonly ComparedCase[]): string | false {

@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { compareResults } from "../../dist/src/regression/compare.js";
+import { comparisonMarkdown } from "../../dist/src/regression/output/markdown.js";
 import { parseThreshold } from "../../dist/src/regression/threshold.js";
 import { DEFAULT_ROUNDS } from "../../dist/src/statistics/summary.js";
 import { NOISE_NAMES, listOf, noiseModels, rateOf } from "../support/noise.ts";
@@ -177,4 +178,20 @@ test("a threshold is a percentage, and a bare fraction is refused", () => {
   expect(["5", "5%", "5 %", "0.5%", "0"].map(parse)).toEqual([0.05, 0.05, 0.05, 0.005, 0]);
   expect(() => parse("0.05")).toThrow("Write 5% or 0.05%");
   for (const text of ["-5", "abc", "5,5", "1e9"]) expect(() => parse(text)).toThrow("percentage");
+});
+
+test("a pass without any verdict does not claim that there is no regression", () => {
+  const headline = (factor) => comparisonMarkdown(compare([caseOf()], [slowed(factor)]));
+  expect(headline(1.049)).toContain("cutbench: inconclusive");
+  expect(headline(1.02)).toContain("cutbench: no regression found");
+});
+
+test("a warning that both files hold is given once", () => {
+  const warned = (...messages) =>
+    resultOf([caseOf()], { warnings: messages.map((message) => ({ code: "busy", message })) });
+  expect(compare(warned("a", "b"), warned("b", "c")).notes.slice(0, 3)).toEqual([
+    "Warning in old: a",
+    "Warning in both files: b",
+    "Warning in new: c",
+  ]);
 });

@@ -1,12 +1,18 @@
+import type { Style } from "../../terminal/colour.js";
 import { MISSING, formatSeconds } from "../../terminal/format.js";
 import type { Column } from "../../terminal/table.js";
 import type { ComparedCase, Comparison, Difference } from "../comparison.js";
 
-export const OUTCOME_WORDS: Record<Comparison["outcome"], string> = {
-  pass: "No regression found",
-  fail: "Failed",
-  incomparable: "No verdict",
-};
+/** A gate that could judge no case passes, but must not read as a clean bill. */
+export function headlineOf({ outcome, cases }: Comparison): { words: string; style: Style } {
+  if (outcome === "fail") return { words: "Failed", style: "red" };
+  if (outcome === "incomparable") return { words: "No verdict", style: "red" };
+  const open = cases.filter(({ verdict }) => verdict === "inconclusive").length;
+  return {
+    words: open === cases.length ? "Inconclusive" : "No regression found",
+    style: open > 0 ? "yellow" : "green",
+  };
+}
 
 function time(seconds: number, { estimated }: ComparedCase): string {
   return (estimated ? "~" : "") + formatSeconds(seconds);

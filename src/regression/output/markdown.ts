@@ -1,6 +1,6 @@
 import { escapeMarkdown } from "../../terminal/escape.js";
 import type { ComparedCase, Comparison } from "../comparison.js";
-import { CASE_COLUMNS, OUTCOME_WORDS, describeDifference } from "./columns.js";
+import { CASE_COLUMNS, describeDifference, headlineOf } from "./columns.js";
 
 function table(cases: readonly ComparedCase[]): string {
   const rows = [
@@ -13,7 +13,7 @@ function table(cases: readonly ComparedCase[]): string {
 
 /** For a pull request: what needs a look comes first, worst on top, and the rest is folded away. */
 export function comparisonMarkdown(comparison: Comparison): string {
-  const { cases, listed, differences, notes, outcome, summary } = comparison;
+  const { cases, listed, differences, notes, summary } = comparison;
   const unchanged = cases.filter(({ verdict }) => verdict === "unchanged");
   const notable = cases
     .filter(({ verdict }) => verdict !== "unchanged")
@@ -23,8 +23,8 @@ export function comparisonMarkdown(comparison: Comparison): string {
     ...[...differences.map(describeDifference), ...notes].map(escapeMarkdown),
   ];
   return [
-    `### cutbench: ${OUTCOME_WORDS[outcome].toLowerCase()}`,
-    escapeMarkdown(`From ${comparison.old} to ${comparison.new}. ${summary}`),
+    `### cutbench: ${headlineOf(comparison).words.toLowerCase()}`,
+    escapeMarkdown(`${comparison.old} → ${comparison.new}: ${summary}`),
     notable.length > 0 && table(notable),
     unchanged.length > 0 &&
       `<details><summary>${unchanged.length} unchanged</summary>\n\n${table(unchanged)}\n\n</details>`,

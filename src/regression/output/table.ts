@@ -3,7 +3,7 @@ import { plainText } from "../../terminal/escape.js";
 import { renderTable } from "../../terminal/table.js";
 import { failsGate, type ComparedCase, type Comparison } from "../comparison.js";
 import type { Verdict } from "../verdict.js";
-import { CASE_COLUMNS, OUTCOME_WORDS, describeDifference } from "./columns.js";
+import { CASE_COLUMNS, describeDifference, headlineOf } from "./columns.js";
 
 const STYLES: Record<Verdict, Style> = {
   slower: "red",
@@ -13,7 +13,8 @@ const STYLES: Record<Verdict, Style> = {
 };
 
 export function comparisonTable(comparison: Comparison): string {
-  const { cases, listed, differences, notes, outcome, summary } = comparison;
+  const { cases, listed, differences, notes, summary } = comparison;
+  const { words, style } = headlineOf(comparison);
   const columns = CASE_COLUMNS.map((column) => ({
     ...column,
     cell: (one: ComparedCase) => {
@@ -30,7 +31,7 @@ export function comparisonTable(comparison: Comparison): string {
       return `${status}: ${plainText(`${one.label} (${one.detail})`)}`;
     }),
     notes.map(plainText),
-    [`${paint(outcome === "pass" ? "green" : "red", OUTCOME_WORDS[outcome])}. ${summary}`],
+    [`${paint(style, words)}. ${summary}`],
   ]
     .filter((lines) => lines.length > 0)
     .map((lines) => lines.join("\n"))
