@@ -57,10 +57,11 @@ test("revisions are built elsewhere, and the work tree and its index stay as the
 
 test("a bisection skips a commit that does not build, and gives up on a base that does not", async () => {
   const { options, commit } = repository();
-  const [good, broken] = ["fast", "exit 1"].map(commit);
+  const [good, broken, empty] = ["fast", "exit 1", "true"].map(commit);
   const step = async (base, head) =>
     (await cutbench(["ab", base, head, "--bisect", ...TINY.split(" ")], options)).code;
-  expect(await Promise.all([step(good, broken), step(broken, good)])).toEqual([125, 255]);
+  const steps = [step(good, broken), step(good, empty), step(broken, good)];
+  expect(await Promise.all(steps)).toEqual([125, 125, 255]);
 });
 
 test("in a repository of one's own, each side has its revision's method file", async () => {

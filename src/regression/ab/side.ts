@@ -7,7 +7,7 @@ import { isMethodFile } from "../../assembly/methods.js";
 import type { CaseRequest } from "../../harness/plan.js";
 import { ROUND_ENTRY } from "../../harness/round-process.js";
 import type { KernelName } from "../../kernel/names.js";
-import { findRevision, type BuildFolder, type Revision } from "./revision.js";
+import { BuildError, findRevision, type BuildFolder, type Revision } from "./revision.js";
 import { runTool } from "./tool.js";
 
 /** What the user asked for on one side. All of it is optional. */
@@ -86,16 +86,21 @@ export async function buildSide(
     await folder.build(revision, tree, native);
   }
   if (ownBuild && !existsSync(join(tree, ROUND_ENTRY))) {
-    const mend = revision ? "Choose a later revision." : "Run npm ci and npm run build there.";
-    throw new InputError(`${source} has no built ${ROUND_ENTRY}. ${mend}`);
+    if (revision)
+      throw new BuildError(
+        revision,
+        `${source} builds no cutbench that can measure. Choose a later revision.`,
+      );
+    throw new InputError(`${source} is not built. Run npm ci and npm run build there.`);
   }
   const requests = wanted.map((request) => {
     if (!isInside(request.method)) return request;
     const own = join(tree, pathIn(revision?.repository ?? process.cwd(), request.method) ?? "");
     if (existsSync(own)) return { ...request, method: own };
     // Here the file is all that could differ, so the work tree's copy would compare nothing.
-    if (!ownBuild) throw new InputError(`${source} has no file ${request.method}.`);
-    return request;
+    if (ownBuild) return request;
+    const message = `${source} has no file ${request.method}.`;
+    throw revision ? new BuildError(revision, message) : new InputError(message);
   });
   return { ...side, build: ownBuild ? tree : PACKAGE_ROOT, requests };
 }
