@@ -38,6 +38,9 @@ export interface Prediction {
   readonly points: PredictedPoint[];
 }
 
+const COARSE_TILES =
+  " A real run on many threads cuts smaller tiles, and may balance better; a small --tile predicts that.";
+
 function assumeBandwidth(cases: TimedCase[], given: number | null): [number | null, string] {
   const limit = (rate: number): string => `memory takes at most ${formatRate(rate, "B/s")}`;
   if (given !== null) return [given, `${limit(given)}, as given by --bandwidth`];
@@ -80,7 +83,7 @@ function predictFrom(cases: TimedCase[], request: PredictionRequest): Prediction
     }),
   );
   const label = seriesLabel({ ...single, schedule: "dynamic" }, false);
-  const assumption = `Each thread has a core as fast as the measured one, serial work and dispatch stay as they are, and ${memory}.`;
+  const assumption = `Each thread has a core as fast as the measured one, serial work, dispatch and the tiles stay as they are, and ${memory}.${single.tile === null ? COARSE_TILES : ""}`;
   return [{ label, source: single.id, bandwidth, assumption, points }];
 }
 
