@@ -66,7 +66,8 @@ export function formatRatio(ratio: Figure, estimated = false): string {
 
 /** 0.123 is 12%, or 12.3% with one decimal. */
 export function formatPercent(fraction: Figure, decimals = 0): string {
-  return known(fraction) ? `${(100 * fraction).toFixed(decimals)}%` : MISSING;
+  if (!known(fraction)) return MISSING;
+  return `${(100 * fraction).toFixed(decimals).replace(/^-(?=[0.]+$)/, "")}%`;
 }
 
 /** 1 case, 2 cases */

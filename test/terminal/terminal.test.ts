@@ -4,6 +4,7 @@ import { paint } from "../../dist/src/terminal/colour.js";
 import {
   formatBytes,
   formatCount,
+  formatPercent,
   formatRate,
   formatRatio,
   formatSeconds,
@@ -61,4 +62,8 @@ test("columns line up, painted cells included", () => {
     ["\x1b[31mlonger\x1b[39m", "2"],
   ]).split("\n");
   expect(lines.slice(2)).toEqual(["a       100", "\x1b[31mlonger\x1b[39m    2"]);
+});
+
+test("a share that rounds to zero has no sign", () => {
+  expect([-1e-5, -0.002].map((share) => formatPercent(share, 1))).toEqual(["0.0%", "-0.2%"]);
 });

@@ -92,7 +92,7 @@ export function timelineChart(
             title: null,
             grid: false,
             values: lanes,
-            labelExpr: "datum.value ? 'worker ' + datum.value : 'main'",
+            labelExpr: "datum.value ? 'worker ' + (datum.value - 1) : 'main'",
           },
         },
         y2: { field: "bottom" },

@@ -172,7 +172,8 @@ export function throughputSection(foci: readonly Focus[], order: readonly string
     blocks: [
       ...noteIf(
         charts.length > 0,
-        "True nonzeros formed per second, over the whole timed region. Higher is better. Error bars are 95% intervals.",
+        "True nonzeros formed per second, over the whole timed region. Higher is better." +
+          (sweeps.some(({ panels }) => panels.length > 0) ? " Error bars are 95% intervals." : ""),
       ),
       ...chartBlocks(charts),
       ...noteIf(
