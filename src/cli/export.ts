@@ -1,10 +1,10 @@
 import { basename } from "node:path";
 import { InputError } from "../errors.js";
 import { writeFileAtomic } from "../files/atomic.js";
-import { checkWritable, setAside } from "../files/output-path.js";
+import { checkWritable, keepOldFile } from "../files/output-path.js";
 import type { ResultFile } from "../results/schema.js";
 import { plainText } from "../terminal/escape.js";
-import { note, warn } from "../terminal/output.js";
+import { warn } from "../terminal/output.js";
 import { choice } from "./args.js";
 import type { Command } from "./command.js";
 
@@ -55,8 +55,7 @@ export const exportCommand: Command = {
       process.stdout.write(text);
       return 0;
     }
-    const backup = await setAside(out);
-    if (backup !== null) note(`Moved the existing ${out} to ${backup}.`);
+    await keepOldFile(out, warn);
     await writeFileAtomic(out, text);
     return 0;
   },

@@ -4,7 +4,7 @@ import { nameShares } from "../cluster/census.js";
 import { balanceOf, joinBlocks, orderBlocks } from "../cluster/merge-blocks.js";
 import { type Shard, mergeShards, shardOf } from "../cluster/merge-shards.js";
 import { InputError } from "../errors.js";
-import { isFolder, setAside } from "../files/output-path.js";
+import { isFolder, keepOldFile } from "../files/output-path.js";
 import { checkMatrixPath, isMatrixPath } from "../matrix/matrix-file.js";
 import {
   formatResultFile,
@@ -102,8 +102,7 @@ async function mergeShardFiles(inputs: readonly string[], args: Args): Promise<n
   if (shards.length === 0)
     throw new InputError(`There are no shards or blocks in ${inputs.join(", ")}.`);
   const merged = mergeShards(shards, args.on("allow-missing"));
-  const backup = args.on("force") ? null : await setAside(out);
-  if (backup) warn(`${out} exists: overwriting it, and keeping the old one as ${backup}.`);
+  if (!args.on("force")) await keepOldFile(out, warn);
   await saveResultFile(out, merged);
 
   for (const { id, status, error } of merged.cases) {

@@ -1,5 +1,5 @@
 import { InputError } from "../errors.js";
-import { checkWritable, setAside } from "../files/output-path.js";
+import { checkWritable, keepOldFile } from "../files/output-path.js";
 import { LIMITS } from "../harness/limits.js";
 import { runSweep } from "../harness/sweep.js";
 import { usableCores } from "../machine/probe.js";
@@ -44,8 +44,7 @@ export async function paperAction(args: Args, folder: string): Promise<number> {
   const signal = interruptSignal();
   for (const part of parts) {
     const out = partPath(folder, part);
-    const backup = args.on("force") ? null : await setAside(out);
-    if (backup) warn(`${out} exists: overwriting it, and keeping the old one as ${backup}.`);
+    if (!args.on("force")) await keepOldFile(out, warn);
     await runPart(part, scope, { out, threads, signal, command: args.words });
     if (signal.aborted) {
       const left = parts.slice(parts.indexOf(part)).join(",");

@@ -5,7 +5,7 @@ import { weighGroups } from "../cluster/shard.js";
 import { slurmScript } from "../cluster/slurm-script.js";
 import { InputError } from "../errors.js";
 import { writeFileAtomic } from "../files/atomic.js";
-import { checkWritable, setAside } from "../files/output-path.js";
+import { checkWritable, keepOldFile } from "../files/output-path.js";
 import { builtInSuites } from "../harness/suite.js";
 import { plural } from "../terminal/format.js";
 import { note, print, printJson, warn } from "../terminal/output.js";
@@ -64,8 +64,7 @@ export async function slurmAction(args: Args): Promise<number> {
     );
   }
   if (out !== undefined) {
-    const backup = await setAside(out);
-    if (backup) warn(`${out} exists: overwriting it, and keeping the old one as ${backup}.`);
+    await keepOldFile(out, warn);
     await writeFileAtomic(out, script);
   }
   if (args.on("json")) printJson({ shards, results, out: out ?? null, script });

@@ -1,9 +1,11 @@
 // What every command that runs a sweep does around it. It is heavy, so import it lazily.
-import { isFolder, checkWritable, setAside } from "../files/output-path.js";
+import { RunError } from "../errors.js";
+import { isStream } from "../files/atomic.js";
+import { isFolder, checkWritable, keepOldFile } from "../files/output-path.js";
 import { type Plan, requireFit } from "../harness/plan.js";
 import { type SweepOptions, methodFilesOf, runSweep } from "../harness/sweep.js";
 import { pinToCpus } from "../machine/affinity.js";
-import { caseLabel, workloadLabel } from "../results/case-id.js";
+import { caseLabel } from "../results/case-id.js";
 import { newResultPath } from "../results/result-file.js";
 import type { ResultFile } from "../results/schema.js";
 import { plainText } from "../terminal/escape.js";
@@ -12,7 +14,6 @@ import { ProgressBar } from "../terminal/progress.js";
 import { shellCommand } from "../terminal/shell.js";
 import type { Args } from "./args.js";
 import { interruptSignal } from "./interrupt.js";
-import { warnOfSubdivision } from "./matrix-output.js";
 
 /** Applies `--cpus`. Call it before anything counts the usable cores. */
 export function applyCpus(args: Args): void {
@@ -39,35 +40,37 @@ export async function sweepInTerminal(
 ): Promise<ResultFile> {
   if (!options.shard) requireFit(plan);
   const { out } = options;
-  const backup = options.resume || args.on("force") ? null : await setAside(out);
-  if (backup) warn(`${out} exists: overwriting it, and keeping the old one as ${backup}.`);
+  if (!options.resume && !args.on("force")) await keepOldFile(out, warn);
   const bar = new ProgressBar();
+  const methods = methodFilesOf(plan).flatMap((file) => ["--method", file]);
+  const again = `Finish it with: ${shellCommand(["cutbench", "run", "--resume", out, ...methods])}`;
+  let begun = false;
   const result = await runSweep(plan, {
     command: args.words,
     signal: interruptSignal(),
-    onProgress: ({ fraction, round, rounds, label }) =>
-      bar.update(fraction, `round ${round}/${rounds}: ${label}`),
+    onProgress: ({ fraction, round, rounds, label }) => {
+      begun = true;
+      bar.update(fraction, `round ${round}/${rounds}: ${label}`);
+    },
     onOutput: (text) => {
       bar.clear();
       process.stderr.write(text);
     },
     ...options,
-  }).finally(() => bar.clear());
+  })
+    .catch(async (error: unknown) => {
+      // A save failed. The first one comes before any case, so a file from this run is there.
+      if (!(error instanceof RunError) || !begun || (await isStream(out))) throw error;
+      throw new RunError(`${error.message}\nThe last save is whole. ${again}`);
+    })
+    .finally(() => bar.clear());
 
   for (const entry of result.cases) {
     if (entry.error !== null)
       note(plainText(`${entry.status}: ${caseLabel(entry)}. ${entry.error}`));
   }
   for (const { message } of result.warnings) warn(plainText(message));
-  const limited = result.cases.filter(({ limitedElements }) => limitedElements > 0);
-  for (const label of new Set(limited.map(workloadLabel))) {
-    warnOfSubdivision(`cut elements of ${plainText(label)}`);
-  }
-  if (!result.complete) {
-    const methods = methodFilesOf(plan).flatMap((file) => ["--method", file]);
-    const again = shellCommand(["cutbench", "run", "--resume", out, ...methods]);
-    note(`Interrupted. Finish it with: ${again}`);
-  }
+  if (!result.complete) note(`Interrupted. ${again}`);
   return result;
 }
 

@@ -34,6 +34,12 @@ export async function checkWritable(path: string): Promise<void> {
   }
 }
 
+/** `setAside`, with a word to the user. */
+export async function keepOldFile(path: string, tell: (text: string) => void): Promise<void> {
+  const backup = await setAside(path);
+  if (backup) tell(`${path} exists: overwriting it, and keeping the old one as ${backup}.`);
+}
+
 /** Moves an existing file to the first free name PATH.N.bak, and returns that name. */
 export async function setAside(path: string): Promise<string | null> {
   const found = await stat(path).catch(() => null);

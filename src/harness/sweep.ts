@@ -5,7 +5,7 @@ import { InputError, TooLargeError, messageOf } from "../errors.js";
 import { isStream } from "../files/atomic.js";
 import { probeMachine, usableMemoryBytes } from "../machine/probe.js";
 import { watchMachine } from "../machine/watch.js";
-import { caseLabel } from "../results/case-id.js";
+import { caseLabel, workloadLabel } from "../results/case-id.js";
 import { deriveFigures } from "../results/derive.js";
 import { type ResultFile, SCHEMA_VERSION, type Settings } from "../results/schema.js";
 import { seededRandom, shuffled } from "../statistics/random.js";
@@ -18,7 +18,7 @@ import { currentRuntime, measuredCommit } from "./provenance.js";
 import { ResultSaver } from "./result-saver.js";
 import { type ProcessOptions, RoundProcess } from "./round-process.js";
 
-export interface SweepProgress {
+interface SweepProgress {
   /** Of the whole sweep, from 0 to 1. */
   readonly fraction: number;
   /** Counted from 1. */
@@ -171,9 +171,10 @@ export async function runSweep(plan: Plan, options: SweepOptions = {}): Promise<
     throw refusals[0];
   }
   const warnings = watch.warnings(result);
-  const limited = result.cases.filter(({ limitedElements }) => limitedElements > 0).length;
-  if (limited > 0) {
-    const message = `Subdivision reached its limit in ${limited} of ${result.cases.length} cases, so some entries are less accurate. A finer mesh or a smoother level set helps.`;
+  const limited = result.cases.filter(({ limitedElements }) => limitedElements > 0);
+  if (limited.length > 0) {
+    const workloads = [...new Set(limited.map(workloadLabel))].join("; ");
+    const message = `Subdivision reached its limit in cut elements of ${workloads}, so some entries are less accurate. A finer mesh or a smoother level set helps.`;
     warnings.push({ code: "subdivision", message });
   }
   const earlier = frame.warnings.filter(({ code }) => warnings.every((next) => next.code !== code));

@@ -1,6 +1,6 @@
 import { readFile } from "node:fs/promises";
 import { isStream } from "../files/atomic.js";
-import { setAside } from "../files/output-path.js";
+import { keepOldFile } from "../files/output-path.js";
 
 /** How each format shows that cutbench wrote it. */
 const SIGNATURE =
@@ -14,6 +14,5 @@ export async function keepForeignFile(
 ): Promise<void> {
   if (await isStream(path)) return;
   if (signature.test(await readFile(path, "utf8").catch(() => ""))) return;
-  const backup = await setAside(path);
-  if (backup) tell(`${path} exists: overwriting it, and keeping the old one as ${backup}.`);
+  await keepOldFile(path, tell);
 }

@@ -183,7 +183,9 @@ describe.skipIf(process.platform === "win32")("on POSIX", () => {
     ];
     const run = spawnSync("sh", words, { cwd, encoding: "utf8" });
     expect(run.status).toBe(1);
-    expect(run.stderr).toMatch(/error: Cannot write r\.json: .*file size\.\n$/);
+    expect(run.stderr).toMatch(
+      /error: Cannot write r\.json: .*file size\.\n.*run --resume r\.json\n$/,
+    );
     expect(readdirSync(cwd)).toEqual(["r.json"]);
     expect((await readResultFile(join(cwd, "r.json"))).complete).toBe(false);
   });
