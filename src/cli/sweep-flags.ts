@@ -73,7 +73,7 @@ export function readGrid(args: Args): Grid {
   };
 }
 
-export interface SweepFlags {
+interface SweepFlags {
   readonly rounds?: number;
   readonly sampleSeconds?: number;
   readonly timeoutSeconds?: number;

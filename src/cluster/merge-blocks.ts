@@ -42,7 +42,7 @@ export async function joinBlocks(ordered: readonly Block[]): Promise<CsrStream> 
   return stackStreams(streams);
 }
 
-export interface Balance {
+interface Balance {
   readonly slowest: Block;
   readonly meanSeconds: number;
   /** By how much the slowest rank exceeds the mean: 0 for a perfect split. */

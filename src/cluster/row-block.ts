@@ -7,7 +7,7 @@ import { partition } from "../parallel/schedule.js";
 import type { Share } from "./rank.js";
 
 /** One rank's consecutive rows. With more ranks than rows, some have none. */
-export interface RowBlock {
+interface RowBlock {
   /** The function number of each row of the whole matrix. */
   readonly dofs: Int32Array;
   readonly firstRow: number;

@@ -1,7 +1,7 @@
 import { InputError } from "../errors.js";
 import { shellCommand } from "../terminal/shell.js";
 
-export interface SlurmJob {
+interface SlurmJob {
   readonly shards: number;
   /** Options of sbatch by their long names, such as `partition`. */
   readonly options: Readonly<Record<string, string | undefined>>;

@@ -8,7 +8,7 @@ import { causeOf, codeOf } from "./failure.js";
 type Chunk = string | Uint8Array;
 
 /** A function gets the open file, for formats that are not written in order. */
-export type FileContent =
+type FileContent =
   Chunk | Iterable<Chunk> | AsyncIterable<Chunk> | ((file: FileHandle) => Promise<void>);
 
 function fill(file: FileHandle, content: FileContent): Promise<void> {

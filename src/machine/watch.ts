@@ -4,7 +4,7 @@ import { activityWarnings, limitWarnings } from "./machine-warnings.js";
 import { sampleWarnings } from "./sample-warnings.js";
 import { SystemFiles } from "./system-files.js";
 
-export interface MachineWatch {
+interface MachineWatch {
   /** Ask once the sweep's child processes have ended: only then does their time count as ours. */
   warnings(result: ResultFile): Warning[];
 }

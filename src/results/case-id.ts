@@ -4,7 +4,7 @@ import { plural } from "../terminal/format.js";
 import type { ResultCase, Workload } from "./schema.js";
 
 /** All that decides the matrix. Every ResultCase is one. */
-export interface WorkloadIdentity {
+interface WorkloadIdentity {
   readonly degree: Triple;
   readonly elements: Triple;
   readonly workload: Workload;

@@ -12,7 +12,7 @@ export interface Ratio {
 }
 
 /** A case against the serial element loop on the same matrix. */
-export interface BaselineComparison {
+interface BaselineComparison {
   readonly seconds: number;
   /** Whether the loop's time, and so both ratios, come from a sample of elements. */
   readonly estimated: boolean;

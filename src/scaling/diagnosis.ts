@@ -25,7 +25,7 @@ interface KernelCeilings {
   readonly multiplyAddsPerSecond: number;
 }
 
-export interface Diagnosis {
+interface Diagnosis {
   readonly machine: Machine;
   readonly runtime: Runtime;
   readonly ceilings: KernelCeilings[];

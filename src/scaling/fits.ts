@@ -2,7 +2,7 @@
 //   threads / speedup = 1 + contention·(threads − 1) + coherency·threads·(threads − 1).
 // It is linear in the parameters, so least squares has a closed form.
 
-export interface SpeedupPoint {
+interface SpeedupPoint {
   readonly threads: number;
   readonly speedup: number;
 }

@@ -4,7 +4,7 @@ import type { TimedCase } from "./series.js";
 
 export const LOSS_CAUSES = ["serial", "imbalance", "dispatch", "slowerWork"] as const;
 
-export type LossCause = (typeof LOSS_CAUSES)[number];
+type LossCause = (typeof LOSS_CAUSES)[number];
 
 export const LOSS_LABELS: Record<LossCause, string> = {
   serial: "serial work",

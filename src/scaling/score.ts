@@ -24,7 +24,7 @@ export interface Score {
 }
 
 /** Scores compare only within one version and one kernel. */
-export interface StandardScores {
+interface StandardScores {
   readonly version: number;
   readonly kernel: string;
   /** Null unless every workload ran and verified on that many threads. */
