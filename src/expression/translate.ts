@@ -39,7 +39,7 @@ const CONNECTIVES = ["and", "or", "not"];
 export function translateValue(node: MathNode): Expression {
   if (isCondition(node)) {
     throw new UnsupportedSyntax(
-      'a comparison is not a number; only a geometry takes them, joined by "and", "or" and "not"',
+      "a comparison is not a number; only a geometry takes them, as in x<0 and not (y<0 or z<0)",
     );
   }
   switch (node.type) {
@@ -104,6 +104,10 @@ function translateName(name: string): Expression {
 
 function translateOperator({ op, args }: { op: string; args: MathNode[] }): Expression {
   const operands = args.map(translateValue);
+  // mathjs reads 1/2x as (1/2)·x, but pi/2x as pi/(2·x).
+  if (op === "/" && args[1].type === "OperatorNode" && (args[1] as OperatorNode).implicit) {
+    throw new UnsupportedSyntax("a/bc can mean two things; write a/(b*c) or a/b*c");
+  }
   if (operands.length === 1 && op === "+") return operands[0];
   if (operands.length === 1 && op === "-") return ["negate", operands[0]];
   if (accepts(op, operands.length)) return [op, ...operands];

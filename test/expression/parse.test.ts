@@ -42,6 +42,8 @@ test.each([
   ["x2+1", /"x2" is unknown/],
   ["0,5x", /decimals as 0.5/],
   ["(x+1", /"\)" is missing/],
+  ["sin(pi/2x)", /write a\/\(b\*c\) or a\/b\*c/],
+  ["1/xy", /can mean two things/],
   ["x+", /write a formula such as/],
   ["[x+1]*2", /round brackets/],
   ["max(x)", /two or more arguments/],
