@@ -12,6 +12,8 @@ import { centreOf, copyBox, widthOf } from "./surface.js";
 /** An element may have this many cells, or its share of the mesh's allowance if that is more. */
 const CELLS_PER_ELEMENT = 2048;
 const CELLS_PER_MESH = 2 ** 17;
+/** A rule holds all its lines, so at a high order the mesh's allowance is fewer cells. */
+const LINES_PER_MESH = 2 ** 22;
 /** The narrowest cell, relative to its element. */
 const MIN_CELL_WIDTH = 2 ** -30;
 /** A cell is not split for a volume below this share of what its element already has. */
@@ -45,7 +47,9 @@ export class CurvedDomain {
     this.directions = new Directions(this.cell, sides);
     this.cellRule = new CellRule(this.cell, this.directions);
     this.counts = { straight: new Int32Array(3), curved: cutOrder, extra: 0, survey: true };
-    const cells = Math.max(CELLS_PER_ELEMENT, Math.ceil(CELLS_PER_MESH / product(mesh.elements)));
+    const linesPerCell = cutOrder ? cutOrder ** 2 : 6 * (Math.max(...mesh.degree) + 1) ** 2;
+    const allowance = Math.min(CELLS_PER_MESH, LINES_PER_MESH / linesPerCell);
+    const cells = Math.max(CELLS_PER_ELEMENT, Math.ceil(allowance / product(mesh.elements)));
     this.queue = new Float64Array(6 * cells);
     this.known = Array.from({ length: BLOCK_LEVELS }, () => new Int8Array(region.pieces.length));
     this.elementSigns = new Int8Array(region.pieces.length);

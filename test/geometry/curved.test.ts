@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { compileDomain } from "../../dist/src/geometry/domain.js";
 import { NestedRule } from "../../dist/src/geometry/nested-rule.js";
+import { defineProblem } from "../../dist/src/geometry/problem.js";
 import { applyRule, classify, integrate } from "../support/rule-integrals.js";
 import { ballVolume as ball, BENCHMARK_SOLIDS, cube, rotatedCube } from "../support/solids.js";
 
@@ -232,4 +233,12 @@ test("the union and the intersection of two solids add up to the two", async () 
     }),
     { seed: 7, numRuns: 15 },
   );
+});
+
+test("a high order takes fewer cells, so that a singular curve's rule stays small", async () => {
+  const spec = { geometry: "x^2<y^2z", degree: 1, elements: 1, cutOrder: 32 };
+  const rule = new NestedRule();
+  compileDomain(await defineProblem(spec)).cutRule(0, 0, 0, rule);
+  expect(rule.limited).toBe(true);
+  expect(rule.lines).toBeLessThan(2 ** 23);
 });
