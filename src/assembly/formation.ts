@@ -1,4 +1,3 @@
-import { RunError } from "../errors.js";
 import { Arena } from "../kernel/heap.js";
 import type { Backend } from "../kernel/jobs.js";
 import { Kernel } from "../kernel/kernel.js";
@@ -77,9 +76,6 @@ export class Formation {
   createFormer(): void {
     const { method } = this.classification.plan;
     this.former = method.createFormer(new WorkspaceContext(this.workspace));
-    if (typeof this.former?.form !== "function") {
-      throw new RunError(`createFormer of the method ${method.name} must return { form(tile) }.`);
-    }
   }
 
   run({ name, firstSlot = 0, slots = 0 }: Stage, unit: number): void {

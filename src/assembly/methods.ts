@@ -1,9 +1,11 @@
-import { existsSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { basename, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { InputError, messageOf } from "../errors.js";
+import { codeOf } from "../files/failure.js";
 import { suggest } from "../terminal/suggest.js";
 import type { BuiltInMethod } from "./former-context.js";
+import { guardFormer } from "./guarded-former.js";
 import type { Method } from "./method.js";
 import { COST_TABLE_METHODS } from "./methods/cost-tables.js";
 import { elementLoop } from "./methods/element-loop.js";
@@ -37,20 +39,26 @@ export async function loadMethod(nameOrPath: string): Promise<LoadedMethod> {
   return { ...method, serial: method.serial ?? false, file: null };
 }
 
+type MethodExport = Partial<Method> & { default?: MethodExport };
+
 async function loadFile(path: string): Promise<LoadedMethod> {
   const file = resolve(path);
   const label = `The method file ${basename(path)}`;
-  if (!existsSync(file)) throw new InputError(`There is no method file ${path}; check its path.`);
-  let method: Partial<Method> | undefined;
-  try {
-    ({ default: method } = (await import(pathToFileURL(file).href)) as {
-      default?: Partial<Method>;
-    });
-  } catch (error) {
-    throw new InputError(
-      `${label} does not load: ${messageOf(error).split("\n")[0]}. It must be JavaScript; name an ES module .mjs unless package.json has "type": "module".`,
-    );
+  if (!(existsSync(file) && statSync(file).isFile())) {
+    throw new InputError(`There is no method file ${path}; check its path.`);
   }
+  let method: MethodExport | undefined;
+  try {
+    ({ default: method } = (await import(pathToFileURL(file).href)) as MethodExport);
+  } catch (error) {
+    const mend =
+      error instanceof SyntaxError || codeOf(error) === "ERR_UNKNOWN_FILE_EXTENSION"
+        ? ' It must be JavaScript; name an ES module .mjs unless package.json has "type": "module".'
+        : "";
+    throw new InputError(`${label} does not load: ${messageOf(error).split("\n")[0]}.${mend}`);
+  }
+  // An ES module that was compiled to CommonJS keeps its default export one level down.
+  if (!method?.createFormer) method = method?.default;
   if (typeof method?.createFormer !== "function") {
     throw new InputError(`${label} must have a default export { name, quadrature, createFormer }.`);
   }
@@ -63,6 +71,6 @@ async function loadFile(path: string): Promise<LoadedMethod> {
   if (quadrature !== "gauss" && quadrature !== "hybrid" && quadrature !== "dwq") {
     throw new InputError(`${label} must state its quadrature: "gauss", "hybrid" or "dwq".`);
   }
-  const createFormer = method.createFormer.bind(method);
+  const createFormer = guardFormer(name, method.createFormer.bind(method));
   return { name, quadrature, serial: method.serial === true, file, createFormer };
 }

@@ -11,6 +11,9 @@ import type { Command } from "./command.js";
 import { COMMANDS } from "./commands.js";
 import { interruptExitCode } from "./interrupt.js";
 
+/** How long the process may outlive its command. */
+const LINGER_MS = 1000;
+
 const words = process.argv.slice(2);
 
 function nameOf(command: Command): string {
@@ -94,6 +97,8 @@ async function dispatch(): Promise<number> {
       throw refusal(message ?? error.message);
     })
     .parseAsync();
+  // A user's method may log as it loads, and standard output is for results.
+  console.log = console.info = console.debug = console.error;
   return chosen ? chosen() : 0;
 }
 
@@ -124,3 +129,5 @@ process.stderr.on("error", () => {});
 
 const exitCode = await dispatch().catch(exitCodeOf);
 process.exitCode = interruptExitCode() ?? (exitCode || Number(outputLost));
+// A user's method may have left a timer or a file watcher open.
+process.stdout.write("", () => setTimeout(() => process.exit(), LINGER_MS).unref());

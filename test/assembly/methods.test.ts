@@ -1,4 +1,4 @@
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -158,5 +158,26 @@ describe("a user's method file", () => {
     writeFileSync(file, text);
     await expect(loadMethod(file)).rejects.toThrow(InputError);
     await expect(loadMethod(file)).rejects.toThrow(mend);
+  });
+
+  test.each([
+    ["plain", "module.exports"],
+    ["compiled", "exports.__esModule = true; exports.default"],
+  ])("may be %s CommonJS", async (name, target) => {
+    const method = join(folder, `${name}.cjs`);
+    writeFileSync(method, readFileSync(EXAMPLE, "utf8").replace("export default", `${target} =`));
+    const { matrix } = await assemble({ degree: 1, elements: 1, geometry: "none" }, { method });
+    expect(matrix.entry(0, 0)).toBeCloseTo(8 / 27, 14);
+  });
+
+  test.each([
+    ["a", "async createFormer() { throw 1 }", /createFormer of the method a must not be async/],
+    ["b", "createFormer: () => ({ async form() {} })", /form of the method b must not be async/],
+    ["c", "createFormer: () => ({ form() { throw 'up' } })", /method c threw in form: up/],
+    ["d", "createFormer() {}", /must return/],
+  ])("is named when its former breaks the interface: %s", async (name, former, message) => {
+    const method = join(folder, `${name}.mjs`);
+    writeFileSync(method, `export default { name: "${name}", quadrature: "gauss", ${former} }`);
+    await expect(assemble({ degree: 1, elements: 2 }, { method })).rejects.toThrow(message);
   });
 });

@@ -6,7 +6,7 @@ import { assemble } from "../../dist/src/index.js";
 import reference from "../data/reference.json" with { type: "json" };
 import { cutbench, scratchFolder, startCutbench } from "../support/cli.js";
 import { codeBlocks } from "../support/consumer.js";
-import { writeMethod } from "../support/methods.js";
+import { methodFile, writeMethod } from "../support/methods.js";
 import { readWithScipy, runPython, testWithScipy } from "../support/scipy.js";
 
 const SMALL = ["assemble", "--degree", "2", "--elements", "4"];
@@ -153,3 +153,13 @@ test.skipIf(process.platform === "win32").each([
 function sizeOf(path: string) {
   return statSync(path, { throwIfNoEntry: false })?.size ?? 0;
 }
+
+test("a method that logs and leaves a timer neither spoils --json nor holds the process", async () => {
+  const cwd = scratchFolder();
+  const top = 'console.log("noise"); setInterval(() => {}, 1000);';
+  const method = methodFile(cwd, "untidy", 'console.log("noise"); right();', top);
+  const flags = ["--threads", "1", "--method", method, "--out", "m.npz", "--json"];
+  const { code, stdout, stderr } = await cutbench([...SMALL, ...flags], { cwd });
+  expect([code, JSON.parse(stdout).verified]).toEqual([0, true]);
+  expect(stderr).toContain("noise");
+});
