@@ -1,6 +1,5 @@
 // One verified matrix, for `cutbench assemble` and for the library.
 import { loadMethod } from "../assembly/methods.js";
-import { RunError } from "../errors.js";
 import type { Problem } from "../geometry/problem.js";
 import { requireKernel } from "../kernel/load.js";
 import type { KernelName } from "../kernel/names.js";
@@ -10,7 +9,7 @@ import { requireMemory } from "../parallel/allocate.js";
 import { Assembly, type AssemblyOptions } from "../parallel/assembly.js";
 import { estimateAssembly } from "../parallel/memory-estimate.js";
 import type { WorkerPool } from "../parallel/pool.js";
-import { verifyAssembly } from "../verification/verify.js";
+import { requireVerified } from "../verification/verify.js";
 import type { Task } from "./task.js";
 
 /** The fractions of a call at which forming and verifying begin. */
@@ -53,8 +52,7 @@ export async function assembleVerified(
     onProgress(0);
     const { seconds } = await assembly.run(signal, onProgress);
     report(VERIFYING, "verifying");
-    const { verified, failure } = await verifyAssembly(assembly, signal);
-    if (!verified) throw new RunError(`The matrix failed verification. ${failure}`);
+    await requireVerified(assembly, signal);
     const { matrix, bytes, limitedElements } = assembly;
     return { matrix, seconds, bytes, limitedElements };
   } finally {

@@ -9,6 +9,7 @@ import { requireMemory } from "../parallel/allocate.js";
 import { Assembly, type AssemblyOptions } from "../parallel/assembly.js";
 import { estimateAssembly } from "../parallel/memory-estimate.js";
 import type { WorkerPool } from "../parallel/pool.js";
+import { requireVerified } from "../verification/verify.js";
 import { estimateConditioning } from "./condition/condition.js";
 import { DEFAULT_MAX_ITERATIONS, DEFAULT_TARGET, type Stabilization } from "./defaults.js";
 import { extensionFor } from "./extension.js";
@@ -73,6 +74,7 @@ export async function project(
     const extension = extensionFor(stabilize, space, storage);
     requireMemory(assembly.bytes + solverBytes(space, functionType, extension), memoryLimit);
     await assembly.run(signal);
+    if (assembly.plan.method.file !== null) await requireVerified(assembly, signal);
 
     onStage?.("load vector");
     const load = await formLoad(assembly, target, signal);

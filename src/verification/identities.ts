@@ -1,4 +1,5 @@
 import { type Triple, indicesOf, perAxis } from "../axes.js";
+import { InputError } from "../errors.js";
 import { CUT, INTERIOR } from "../geometry/cell-type.js";
 import { RowPattern } from "../matrix/row-pattern.js";
 import type { LineRule } from "./axis-rules.js";
@@ -109,6 +110,7 @@ export class Identities {
     if (diagonal > 0 && diagonal < this.smallestDiagonal.size) this.smallestDiagonal = { fn, size: diagonal };
 
     const size = sides[target + SIZE];
+    if (!Number.isFinite(size)) throw new InputError("The matrix overflows. Use a smaller density or box.");
     const risingAgrees = agrees(rising, sides[target + RISING], size);
     if (risingAgrees && agrees(falling, sides[target + FALLING], size)) return null;
     if (Number.isNaN(rising)) return "it holds NaN, as a value does that no former has written";

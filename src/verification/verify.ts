@@ -1,6 +1,7 @@
 import { sampleElements } from "../assembly/elements/element-sample.js";
 import { sharedArray } from "../assembly/plan/mesh-index.js";
 import { indicesOf } from "../axes.js";
+import { RunError } from "../errors.js";
 import { compileField } from "../expression/field.js";
 import type { Assembly } from "../parallel/assembly.js";
 import type { RowFault } from "./identities.js";
@@ -27,6 +28,12 @@ export async function verifyAssembly(
 ): Promise<Verification> {
   const failure = await findFailure(assembly, signal);
   return { verified: failure === null, failure };
+}
+
+/** A wrong matrix is a RunError. */
+export async function requireVerified(assembly: Assembly, signal?: AbortSignal): Promise<void> {
+  const failure = await findFailure(assembly, signal);
+  if (failure !== null) throw new RunError(`The matrix failed verification. ${failure}`);
 }
 
 async function findFailure(assembly: Assembly, signal?: AbortSignal): Promise<string | null> {

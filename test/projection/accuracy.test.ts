@@ -55,6 +55,11 @@ test("the error is weighted by the density", async () => {
   expect(relativeError).toBeCloseTo(Math.sqrt(1 / 206), 12);
 });
 
+test("a density may be zero on a plane of Gauss points", async () => {
+  const spec = { degree: 2, elements: 3, geometry: "none", density: "(x-y)^2" };
+  expect((await run(spec, { method: "gauss", target: "x*y" })).relativeError).toBeLessThan(1e-12);
+});
+
 test("extended B-splines reproduce polynomials on any plane, mesh and density", async () => {
   const triple = <T>(values: fc.Arbitrary<T>) => fc.tuple(values, values, values);
   const widths = fc.array(fc.integer({ min: 4, max: 7 }), { minLength: 4, maxLength: 6 });

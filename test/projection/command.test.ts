@@ -3,6 +3,7 @@ import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { cutbench, scratchFolder } from "../support/cli.js";
+import { writeMethod } from "../support/methods.js";
 import { findPython, testWith } from "../support/tools.js";
 
 const project = (flags, options = {}) =>
@@ -43,6 +44,7 @@ test.each([
   ["--elements 4 --target 0", /target is zero/],
   ["--elements 4 --target sqrt(x)", /target is not finite/],
   ["--elements 4 --density x", /density is negative at/],
+  ["--elements 9 --method gauss --density max(x-0.1,0)", /zero on a region.*--geometry/],
   ["--elements 4 --density 1e-300", /underflows/],
   ["--elements 4,8 --out u.vtk", /one solution/],
   ["--out u.png", /\.vtk or \.vti/],
@@ -50,6 +52,14 @@ test.each([
   const { code, stdout, stderr } = await project(flags, { cwd: scratchFolder() });
   expect(stderr).toMatch(message);
   expect([code, stdout]).toEqual([2, ""]);
+});
+
+test("a wrong matrix from a user's method gets no error figure", async () => {
+  const cwd = scratchFolder();
+  writeMethod(cwd, "wrong", "values[0] *= 1.01;");
+  const { code, stdout, stderr } = await project("--elements 4 --method ./wrong.mjs", { cwd });
+  expect([code, stdout]).toEqual([1, ""]);
+  expect(stderr).toContain("failed verification");
 });
 
 const python = findPython("vtkmodules");

@@ -90,3 +90,12 @@ test("random planes, balls, degrees, gradings, densities and methods verify", ()
     ),
     { seed: 5, numRuns: 25, endOnFailure: true },
   ));
+
+test.each([1, 1e5])("an overflow is bad input, in a box of reach %d", async (reach) => {
+  const box = [-reach, reach, -reach, reach, -reach, reach];
+  const assembly = await assemble({ degree: 2, elements: 2, box, density: "1e308" }, "dwq");
+  await expect(verifyAssembly(assembly)).rejects.toMatchObject({
+    name: "InputError",
+    message: expect.stringMatching(/overflows/),
+  });
+});
