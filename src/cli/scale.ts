@@ -106,8 +106,7 @@ async function show(result: ResultFile, json: boolean, request?: PredictionReque
   const { predictScaling } = await import("../scaling/prediction.js");
   const { renderPrediction, renderScaling } = await import("../scaling/scaling-text.js");
   const [series, predictions] = [analyseScaling(result), predictScaling(result, request)];
-  if (request && predictions.length === 0)
-    warn("No prediction: no one-thread case has a timeline.");
+  if (request && predictions.length === 0) warn("No prediction: no one-thread case has finished.");
   if (json) {
     const scaling = series.map((one) => ({
       ...one,

@@ -43,7 +43,8 @@ export async function sweepInTerminal(
   if (!options.resume && !args.on("force")) await keepOldFile(out, warn);
   const bar = new ProgressBar();
   const methods = methodFilesOf(plan).flatMap((file) => ["--method", file]);
-  const again = `Finish it with: ${shellCommand(["cutbench", "run", "--resume", out, ...methods])}`;
+  const pinning = args.all("cpus")?.flatMap((list) => ["--cpus", list]) ?? [];
+  const again = `Finish it with: ${shellCommand(["cutbench", "run", "--resume", out, ...methods, ...pinning])}`;
   let begun = false;
   const result = await runSweep(plan, {
     command: args.words,
