@@ -130,4 +130,6 @@ process.stderr.on("error", () => {});
 const exitCode = await dispatch().catch(exitCodeOf);
 process.exitCode = interruptExitCode() ?? (exitCode || Number(outputLost));
 // A user's method may have left a timer or a file watcher open.
-process.stdout.write("", () => setTimeout(() => process.exit(), LINGER_MS).unref());
+setInterval(() => {
+  if (process.stdout.writableLength + process.stderr.writableLength === 0) process.exit();
+}, LINGER_MS).unref();
