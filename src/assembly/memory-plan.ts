@@ -17,19 +17,18 @@ export interface HeapSizes {
 
 let placeholder: WebAssembly.Memory | undefined;
 
-/** Finds the sizes by building one thread's formation without a heap. */
-export function measureHeap(plan: AssemblyPlan, slots: SlotCounts): HeapSizes {
+/** One thread's formation without a heap. It cannot run, but has every object and address. */
+export function hollowFormation(classification: Classification, slots: SlotCounts): Formation {
   const heap = (placeholder ??= createHeap(0));
   const memory = { heap, slabs: [], slots, scratchPerThread: 0, tiles: new Int32Array() };
-  const formation = new Formation(
-    new Classification(plan),
-    memory,
-    new JsBackend(heap),
-    0,
-    () => {},
-  );
+  const formation = new Formation(classification, memory, new JsBackend(heap), 0, () => {});
   // A user's former takes no scratch from the heap, and its code runs in workers only.
-  if (plan.method.file === null) formation.createFormer();
+  if (classification.plan.method.file === null) formation.createFormer();
+  return formation;
+}
+
+export function measureHeap(plan: AssemblyPlan, slots: SlotCounts): HeapSizes {
+  const formation = hollowFormation(new Classification(plan), slots);
   const { arena, inputs } = formation.workspace;
   const { gaussDensity, moments, gridSize } = inputs;
   return {

@@ -1,6 +1,7 @@
 // The workers' side of assembly.ts. Each function here is a pool task.
 import { Classification } from "../assembly/classification.js";
 import { type AssemblyMemory, Formation } from "../assembly/formation.js";
+import { hollowFormation } from "../assembly/memory-plan.js";
 import { loadMethod } from "../assembly/methods.js";
 import { phaseNumber } from "../assembly/phase-clock.js";
 import type { FunctionRange, MeshIndex } from "../assembly/plan/mesh-index.js";
@@ -57,6 +58,10 @@ export const SPAN_FIELDS = 3;
 const classifications = new Map<number, { classification: Classification; spans: Float64Array }>();
 const formations = new Map<number, { formation: Formation; spans: Float64Array }>();
 
+// V8 drops compiled code when the last object of a shape that it uses is collected. A hollow copy
+// of the last element loop and of the last row method saves the next assembly its warm-up.
+const keptShapes = new Map<boolean | undefined, Formation>();
+
 export async function open(input: OpenInput, team: Team): Promise<void> {
   const { id, problem, tile, held, elementStride, index, spans } = input;
   const method = await loadMethod(input.method);
@@ -105,6 +110,11 @@ export function form({ id, stages }: StagesInput, team: Team): FormationReport {
 }
 
 export function release({ id }: { readonly id: number }): void {
+  const classification = formations.has(id) && classifications.get(id)?.classification;
+  if (classification) {
+    const hollow = hollowFormation(classification, { gauss: 0, cut: 0 });
+    keptShapes.set(classification.plan.method.wholeMesh, hollow);
+  }
   classifications.delete(id);
   formations.delete(id);
   collectGarbage();

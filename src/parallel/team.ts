@@ -5,8 +5,9 @@ const ABORTED = 32;
 const NEXT_UNIT = 48;
 const CONTROL_WORDS = 64;
 
-// Waking a sleeping thread takes tens of microseconds, so a short wait spins first.
-const SPINS = 20_000;
+// Waking a sleeping thread takes tens of microseconds, so a short wait spins first. A long
+// spin would take the core from the thread that it waits for.
+const SPINS = 1000;
 
 /** Ends a worker's task after another worker failed, or the caller gave up. */
 export class TeamAborted extends Error {}
