@@ -1,3 +1,4 @@
+import { setTimeout } from "node:timers/promises";
 import { Bench } from "tinybench";
 
 /** Compilation takes a few tenths of a second, so it is lost in a run this long. */
@@ -9,8 +10,12 @@ const WARM_UP = {
   gain: 0.03,
   /** Times stand still while V8 compiles in the background, so a few level runs prove nothing. */
   fewestRuns: 30,
+  /** A slower case makes do with this long, of which the last `levelSeconds` are level. */
+  usualSeconds: { cold: 0.5, warm: 0.15 },
+  levelSeconds: 0.1,
+  idleMilliseconds: 5,
   /** Its cut-off, unless the sampling budget is longer. A budget below `fullBudget` shortens it. */
-  mostSeconds: { cold: 0.6, warm: 0.2 },
+  mostSeconds: 1.2,
   fullBudget: 0.05,
 };
 const FEWEST_SAMPLES = 3;
@@ -49,16 +54,35 @@ function since(start: number): number {
   return (performance.now() - start) / 1000;
 }
 
-/** Runs until the times level off, which is when V8 has compiled what is hot. */
-async function warmUp(run: () => Promise<Timed>, seconds: number): Promise<void> {
+/**
+ * Waits while this process uses CPU time with the pool idle, which is V8 compiling in the
+ * background. Returns whether it did. Busy workers would slow the compiler, and it them.
+ */
+async function awaitCompiler(mostSeconds: number): Promise<boolean> {
+  const start = performance.now();
+  for (let waited = false; ; waited = true) {
+    const before = process.cpuUsage();
+    await setTimeout(WARM_UP.idleMilliseconds);
+    const { user, system } = process.cpuUsage(before);
+    if ((user + system) / 1000 < WARM_UP.idleMilliseconds / 3) return waited;
+    if (since(start) >= mostSeconds) return true;
+  }
+}
+
+/** Runs until the times level off and the compiler rests, or else for `usual` to `most` seconds. */
+async function warmUp(run: () => Promise<Timed>, usual: number, most: number): Promise<void> {
   const start = performance.now();
   let [best, level, runs] = [Infinity, 0, 0];
-  while ((level < WARM_UP.levelBatches || runs < WARM_UP.fewestRuns) && since(start) < seconds) {
+  while (since(start) < most) {
     const batch = await repeat(run, WARM_UP.batchSeconds, 1);
     const fastest = Math.min(...batch.map((timed) => timed.seconds));
-    level = fastest < best * (1 - WARM_UP.gain) ? 0 : level + 1;
+    const compiled = await awaitCompiler(most - since(start));
+    level = compiled || fastest < best * (1 - WARM_UP.gain) ? 0 : level + 1;
     best = Math.min(best, fastest);
     runs += batch.length;
+    if (level >= WARM_UP.levelBatches && runs >= WARM_UP.fewestRuns) return;
+    const levelEnough = level >= WARM_UP.levelBatches || level * fastest >= WARM_UP.levelSeconds;
+    if (levelEnough && since(start) >= usual) return;
   }
 }
 
@@ -90,8 +114,9 @@ export async function sample<T extends Timed>(
     return left > 0 ? [first, ...(await repeat(run, left, 1, MOST_SAMPLES - 1))] : [first];
   }
   const share = Math.min(budgetSeconds / WARM_UP.fullBudget, 1);
-  const longest = share * WARM_UP.mostSeconds[cold ? "cold" : "warm"];
-  await warmUp(clocked, (warmUpSeconds ?? Math.max(longest, budgetSeconds)) - lastSeconds);
+  const usual = share * WARM_UP.usualSeconds[cold ? "cold" : "warm"];
+  const most = warmUpSeconds ?? Math.max(share ** 2 * WARM_UP.mostSeconds, budgetSeconds);
+  await warmUp(clocked, usual - lastSeconds, most - lastSeconds);
   beforeSamples();
   const fewest = lastSeconds > SLOW_SECONDS ? 1 : FEWEST_SAMPLES;
   return repeat(run, budgetSeconds, fewest, MOST_SAMPLES);
