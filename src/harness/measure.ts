@@ -9,7 +9,7 @@ import { median } from "../statistics/summary.js";
 import { verifyAssembly } from "../verification/verify.js";
 import { MemoryRise } from "./peak-memory.js";
 import type { CaseSpec, MeasureRequest, Measurement } from "./protocol.js";
-import { sample } from "./sampler.js";
+import { sample, warm } from "./sampler.js";
 
 const CHECKSUM_VALUES = 2 ** 27;
 
@@ -49,12 +49,19 @@ async function verify(assembly: Assembly): Promise<void> {
   if (!verified) throw new RunError(`Verification failed. ${failure}`);
 }
 
-/** One round of one case. A failure ends the process, so nothing is released on that path. */
-export async function measureCase(
-  started: StartedPool,
-  request: MeasureRequest,
-): Promise<Measurement> {
-  const { spec, elementStride, memoryLimit } = request;
+/** A case that is allocated and warm. A failure ends the process, so nothing is released on that path. */
+export interface OpenCase {
+  /** Takes a round's samples in one go. */
+  sampleAll(): Promise<void>;
+  /** Takes one sample. */
+  sampleOnce(): Promise<void>;
+  finish(): Promise<Measurement>;
+}
+
+type Run = Measurement["typical"] & { seconds: number };
+
+export async function openCase(started: StartedPool, request: MeasureRequest): Promise<OpenCase> {
+  const { spec, elementStride, memoryLimit, sampleSeconds, warmUpSeconds } = request;
   // An earlier case's matrix must go now: not during a sample, nor after this one's is allocated.
   collectGarbage();
   const rise = new MemoryRise();
@@ -63,19 +70,30 @@ export async function measureCase(
     elementStride,
     memoryLimit,
   });
-  const run = async (): Promise<Measurement["typical"] & { seconds: number }> => {
+  const run = async (): Promise<Run> => {
     const timing = await assembly.run();
     return { seconds: timing.seconds, timing, timeline: assembly.timeline() };
   };
   const code = codeOf(spec);
-  const runs = await sample(run, {
-    budgetSeconds: request.sampleSeconds,
-    warmUpSeconds: request.warmUpSeconds,
-    cold: !started.warm.has(code),
-    beforeSamples: () => spoil(assembly),
-  });
+  const cold = !started.warm.has(code);
+  const warmed = await warm(run, { budgetSeconds: sampleSeconds, warmUpSeconds, cold });
+  const runs = [...warmed.runs];
   started.warm.add(code);
+  if (runs.length === 0) spoil(assembly);
+  return {
+    sampleAll: async () => void runs.push(...(await sample(run, warmed, sampleSeconds))),
+    sampleOnce: async () => void runs.push(await run()),
+    finish: () => finish(started, request, assembly, runs, rise),
+  };
+}
 
+async function finish(
+  started: StartedPool,
+  request: MeasureRequest,
+  assembly: Assembly,
+  runs: readonly Run[],
+  rise: MemoryRise,
+): Promise<Measurement> {
   // Bits that an earlier round verified need no second look.
   const checksum = checksumOf(assembly);
   const known = checksum === request.verifiedChecksum;

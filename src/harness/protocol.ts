@@ -66,6 +66,10 @@ export interface RoundService {
   inspect(request: { method: string; kernel: KernelName }): Promise<MethodFacts>;
   estimate(spec: CaseSpec): Promise<CaseEstimate>;
   measure(request: MeasureRequest): Promise<Measurement>;
+  /** `measure` in steps, so that two processes can take turns: warm up, take one sample, verify. */
+  open(request: MeasureRequest): Promise<void>;
+  turn(request: null): Promise<void>;
+  finish(request: null): Promise<Measurement>;
 }
 
 export interface Call {

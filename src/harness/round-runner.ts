@@ -3,7 +3,7 @@ import { requireKernel } from "../kernel/load.js";
 import type { KernelName } from "../kernel/names.js";
 import { estimateAssembly } from "../parallel/memory-estimate.js";
 import { WorkerPool } from "../parallel/pool.js";
-import { type StartedPool, measureCase } from "./measure.js";
+import { type OpenCase, type StartedPool, openCase } from "./measure.js";
 import { methodDigest } from "./method-digest.js";
 import { MemoryRise } from "./peak-memory.js";
 import type {
@@ -20,6 +20,7 @@ export class RoundRunner implements RoundService {
   private readonly idleBytes = process.memoryUsage.rss();
   private threadBytes: number | undefined;
   private started: StartedPool | null = null;
+  private current: OpenCase | null = null;
 
   async inspect({ method, kernel }: { method: string; kernel: KernelName }): Promise<MethodFacts> {
     requireKernel(kernel);
@@ -32,7 +33,23 @@ export class RoundRunner implements RoundService {
   }
 
   async measure(request: MeasureRequest): Promise<Measurement> {
-    return measureCase(await this.poolOf(request.spec.threads), request);
+    await this.open(request);
+    await this.current!.sampleAll();
+    return this.finish();
+  }
+
+  async open(request: MeasureRequest): Promise<void> {
+    this.current = await openCase(await this.poolOf(request.spec.threads), request);
+  }
+
+  turn(): Promise<void> {
+    return this.current!.sampleOnce();
+  }
+
+  finish(): Promise<Measurement> {
+    const open = this.current!;
+    this.current = null;
+    return open.finish();
   }
 
   private async poolOf(threads: number): Promise<StartedPool> {

@@ -70,7 +70,11 @@ async function awaitCompiler(mostSeconds: number): Promise<boolean> {
 }
 
 /** Runs until the times level off and the compiler rests, or else for `usual` to `most` seconds. */
-async function warmUp(run: () => Promise<Timed>, usual: number, most: number): Promise<void> {
+async function runUntilLevel(
+  run: () => Promise<Timed>,
+  usual: number,
+  most: number,
+): Promise<void> {
   const start = performance.now();
   let [best, level, runs] = [Infinity, 0, 0];
   while (since(start) < most) {
@@ -86,21 +90,26 @@ async function warmUp(run: () => Promise<Timed>, usual: number, most: number): P
   }
 }
 
-interface SampleOptions {
+interface WarmUpOptions {
   /** By the clock, since a sampled baseline reports an estimate. */
   readonly budgetSeconds: number;
   readonly warmUpSeconds?: number;
   /** Whether the threads have yet to compile most of this code. */
   readonly cold: boolean;
-  /** Called between the warm-up and the samples. */
-  readonly beforeSamples: () => void;
 }
 
-/** One round's samples of one case, in time order. */
-export async function sample<T extends Timed>(
+/** A case that is ready for its samples. */
+export interface Warmed<T> {
+  /** Its first run, if that was long enough to count as a sample. */
+  readonly runs: T[];
+  /** What its last run took by the clock. */
+  readonly lastSeconds: number;
+}
+
+export async function warm<T extends Timed>(
   run: () => Promise<T>,
-  { budgetSeconds, warmUpSeconds, cold, beforeSamples }: SampleOptions,
-): Promise<T[]> {
+  { budgetSeconds, warmUpSeconds, cold }: WarmUpOptions,
+): Promise<Warmed<T>> {
   let lastSeconds = 0;
   const clocked = async (): Promise<T> => {
     const start = performance.now();
@@ -108,16 +117,26 @@ export async function sample<T extends Timed>(
     lastSeconds = since(start);
     return timed;
   };
-  const [first] = await repeat(clocked, 0, 1);
-  if (lastSeconds >= NEEDS_NO_WARM_UP_SECONDS) {
-    const left = budgetSeconds - lastSeconds;
-    return left > 0 ? [first, ...(await repeat(run, left, 1, MOST_SAMPLES - 1))] : [first];
-  }
+  const runs = await repeat(clocked, 0, 1);
+  if (lastSeconds >= NEEDS_NO_WARM_UP_SECONDS) return { runs, lastSeconds };
   const share = Math.min(budgetSeconds / WARM_UP.fullBudget, 1);
   const usual = share * WARM_UP.usualSeconds[cold ? "cold" : "warm"];
   const most = warmUpSeconds ?? Math.max(share ** 2 * WARM_UP.mostSeconds, budgetSeconds);
-  await warmUp(clocked, usual - lastSeconds, most - lastSeconds);
-  beforeSamples();
-  const fewest = lastSeconds > SLOW_SECONDS ? 1 : FEWEST_SAMPLES;
-  return repeat(run, budgetSeconds, fewest, MOST_SAMPLES);
+  await runUntilLevel(clocked, usual - lastSeconds, most - lastSeconds);
+  return { runs: [], lastSeconds };
+}
+
+export function fewestSamples(secondsPerRun: number): number {
+  return secondsPerRun > SLOW_SECONDS ? 1 : FEWEST_SAMPLES;
+}
+
+/** The samples that one round still needs, in time order. */
+export async function sample<T extends Timed>(
+  run: () => Promise<T>,
+  { runs, lastSeconds }: Warmed<T>,
+  budgetSeconds: number,
+): Promise<T[]> {
+  const left = budgetSeconds - runs.length * lastSeconds;
+  if (runs.length > 0 && left <= 0) return [];
+  return repeat(run, left, fewestSamples(lastSeconds), MOST_SAMPLES - runs.length);
 }

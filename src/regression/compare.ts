@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { InputError } from "../errors.js";
 import type { Machine, ResultFile } from "../results/schema.js";
-import { DEFAULT_ROUNDS, ratioInterval, roundMedians } from "../statistics/summary.js";
+import { DEFAULT_ROUNDS, including, ratioInterval, roundMedians } from "../statistics/summary.js";
 import { pValue, trimmedDifference } from "../statistics/trimmed.js";
 import { plainText } from "../terminal/escape.js";
 import { plural } from "../terminal/format.js";
@@ -55,16 +55,40 @@ function isSameMeasurement(match: Match): boolean {
   return isDeepStrictEqual(match.old.samples, match.new.samples);
 }
 
-function evidenceOf(match: Match, threshold: number): Evidence {
-  const { ratio, interval } = ratioInterval(match.new.samples, match.old.samples);
-  const [after, before] = [match.new, match.old].map(({ samples }) =>
-    roundMedians(samples).map(Math.log),
+/**
+ * A neighbour's load only ever adds time, so the rounds' fastest samples scatter less than their
+ * medians. They may confirm a change of the medians, but never make or deny one.
+ */
+function evidenceOf(match: Match, gate: number): Evidence {
+  const threshold = thresholdOf(match, gate);
+  const [after, before] = [match.new.samples, match.old.samples];
+  const medians = testRatio(after, before, threshold);
+  const fastest = testRatio(fastestTenth(after), fastestTenth(before), threshold);
+  const side = ({ ratio }: Evidence): number =>
+    Math.abs(Math.log(ratio)) > Math.log1p(threshold) ? Math.sign(ratio - 1) : 0;
+  const confirms = side(medians) !== 0 && side(medians) === side(fastest);
+  if (!confirms || !fastest.interval || !(fastest.pValue! < medians.pValue!)) return medians;
+  return { ...fastest, ratio: medians.ratio, interval: including(fastest.interval, medians.ratio) };
+}
+
+function fastestTenth(samples: readonly number[][]): number[][] {
+  return samples.map((round) =>
+    round.toSorted((a, b) => a - b).slice(0, Math.ceil(round.length / 10)),
   );
+}
+
+function testRatio(
+  after: readonly number[][],
+  before: readonly number[][],
+  threshold: number,
+): Evidence {
+  const { ratio, interval } = ratioInterval(after, before);
+  const [above, below] = [after, before].map((samples) => roundMedians(samples).map(Math.log));
   return {
     ratio,
     interval,
-    pValue: interval && pValue(trimmedDifference(after, before)),
-    threshold: thresholdOf(match, threshold),
+    pValue: interval && pValue(trimmedDifference(above, below)),
+    threshold,
   };
 }
 

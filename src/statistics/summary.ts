@@ -52,6 +52,6 @@ export function ratioInterval(
 }
 
 /** The intervals centre on trimmed means, which can lie a little aside of the median. */
-function including([low, high]: Interval, value: number): Interval {
+export function including([low, high]: Interval, value: number): Interval {
   return [Math.min(low, value), Math.max(high, value)];
 }

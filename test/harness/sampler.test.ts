@@ -1,5 +1,5 @@
 import { afterEach, expect, test, vi } from "vitest";
-import { sample } from "../../dist/src/harness/sampler.js";
+import { sample, warm } from "../../dist/src/harness/sampler.js";
 
 // tinybench binds its clock when it loads, so the clock is replaced before that.
 const clock = vi.hoisted(() => {
@@ -13,17 +13,14 @@ afterEach(() => void (clock.ms = 0));
 /** Samples a task whose run number n takes `secondsOf(n)` on the simulated clock. */
 async function simulate(secondsOf, budget) {
   let calls = 0;
-  let warmUps = null;
   const run = async () => {
     const seconds = secondsOf(calls);
     clock.ms += 1000 * seconds;
     return { seconds, number: calls++ };
   };
-  const runs = await sample(run, {
-    budgetSeconds: budget,
-    cold: true,
-    beforeSamples: () => (warmUps = calls),
-  });
+  const warmed = await warm(run, { budgetSeconds: budget, cold: true });
+  const warmUps = calls;
+  const runs = [...warmed.runs, ...(await sample(run, warmed, budget))];
   return { runs, calls, warmUps };
 }
 

@@ -2,6 +2,7 @@ import { describe, expect, test } from "vitest";
 import { compareResults } from "../../dist/src/regression/compare.js";
 import { comparisonMarkdown } from "../../dist/src/regression/output/markdown.js";
 import { parseThreshold } from "../../dist/src/regression/threshold.js";
+import { seededRandom } from "../../dist/src/statistics/random.js";
 import { DEFAULT_ROUNDS } from "../../dist/src/statistics/summary.js";
 import { NOISE_NAMES, listOf, noiseModels, rateOf } from "../support/noise.ts";
 import { ROUNDS, caseOf, resultOf, scaled } from "./results.ts";
@@ -25,6 +26,25 @@ describe("verdicts", () => {
     const comparison = compare([caseOf()], [slowed(factor)]);
     expect(comparison).toMatchObject({ outcome, cases: [{ verdict }] });
     expect(comparison.cases[0].ratio).toBeCloseTo(factor, 12);
+  });
+
+  test("the fastest samples confirm a slowdown that slow spells hide, but make none", () => {
+    const spells = [1, 1.5, 1.02, 1.45, 1.4, 1.01].map((slow, k) => [1 + k / 500, slow, slow]);
+    const verdictOf = (samples) =>
+      compare([caseOf({ samples: spells })], [caseOf({ samples })]).cases[0].verdict;
+    expect(verdictOf(scaled(spells, 1.3))).toBe("slower");
+    expect(verdictOf(spells.map(([, slow]) => [1.3, slow, slow]))).toBe("inconclusive");
+  });
+
+  test("slow spells in unchanged code rarely fail the gate", () => {
+    const random = seededRandom(11);
+    const round = () => {
+      const [level, busy] = [1 + 0.08 * random(), random()];
+      return listOf(10, () => level * (1 + 0.02 * random()) * (random() < busy ? 1.45 : 1));
+    };
+    const run = () => [caseOf({ samples: listOf(DEFAULT_ROUNDS, round) })];
+    const outcomes = listOf(600, () => compare(run(), run(), { threshold: 0 }).outcome);
+    expect(outcomes.filter((outcome) => outcome === "fail").length / 600).toBeLessThan(0.05);
   });
 
   test("a file against itself is unchanged, however noisy", () => {

@@ -1,7 +1,7 @@
 import { InputError, RunError } from "../../errors.js";
 import { planCases, requireFit, type CaseRequest } from "../../harness/plan.js";
 import type { ProcessOptions } from "../../harness/round-process.js";
-import { roundMedians } from "../../statistics/summary.js";
+import { median } from "../../statistics/summary.js";
 import { formatSeconds, plural } from "../../terminal/format.js";
 import { comparedCase, conclude, differing, thresholdOf } from "../comparison.js";
 import type { Comparison, Gate } from "../comparison.js";
@@ -69,9 +69,11 @@ async function planSides(sides: readonly Side[], options: AbOptions): Promise<Pl
 }
 
 function pairedCase(match: Match, threshold: number): PairedCase {
-  const [base, head] = [roundMedians(match.old.samples), roundMedians(match.new.samples)];
+  // The samples of one turn have the same place in their rounds.
+  const logRatio = (head: number[], base: number[]): number =>
+    median(head.slice(0, base.length).map((seconds, turn) => Math.log(seconds / base[turn])));
   return {
-    logRatios: head.map((seconds, round) => Math.log(seconds / base[round])),
+    logRatios: match.new.samples.map((head, round) => logRatio(head, match.old.samples[round])),
     threshold: thresholdOf(match, threshold),
   };
 }

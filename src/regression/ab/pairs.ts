@@ -2,13 +2,15 @@ import { messageOf } from "../../errors.js";
 import { CaseRecord } from "../../harness/case-record.js";
 import type { PlannedCase } from "../../harness/plan.js";
 import { RoundProcess, type ProcessOptions } from "../../harness/round-process.js";
+import { fewestSamples } from "../../harness/sampler.js";
 import { defaultTimeout, roundOrder } from "../../harness/sweep.js";
-import { usableMemoryBytes } from "../../machine/probe.js";
+import { usableCores, usableMemoryBytes } from "../../machine/probe.js";
 import { caseLabel } from "../../results/case-id.js";
 import { seededRandom, shuffled } from "../../statistics/random.js";
 import { pairCases, type Varied } from "../matching.js";
 
 const LOAD_SECONDS = 60;
+const MOST_TURNS = 200;
 
 export interface SamplingOptions {
   /** The time budget of one case in one process. */
@@ -22,15 +24,24 @@ export interface PlannedSide {
   readonly process: ProcessOptions;
 }
 
+/** One side of a pair in one round. After a step fails, the later ones do nothing. */
+interface Half {
+  readonly planned: PlannedCase;
+  measure(): Promise<void>;
+  open(): Promise<void>;
+  turn(): Promise<void>;
+  finish(): Promise<void>;
+}
+
 /** Starts a process ahead of its first case. If that fails, the case will tell why. */
 async function load(child: RoundProcess): Promise<void> {
   await child.call("inspect", { method: "dwq", kernel: "js" }, LOAD_SECONDS).catch(() => {});
 }
 
 /**
- * Times the cases that two sides share, in pairs. A round starts one fresh process per side. Each
- * case then runs in one and straight away in the other, in random order, so that both halves of a
- * pair meet the machine in nearly the same state.
+ * Times the cases that two sides share, in pairs. A round starts one fresh process per side. Both
+ * warm a case up and then take turns, sample by sample in random order, so that even a slow spell
+ * of a tenth of a second falls on both alike. Two matrices that do not fit together run in turn.
  */
 export class PairSampler {
   /** Per side, every planned case, with its rounds so far. */
@@ -39,6 +50,7 @@ export class PairSampler {
   private readonly sides: readonly PlannedSide[];
   private readonly options: SamplingOptions;
   private readonly random = seededRandom(Date.now());
+  private readonly cores = usableCores();
   private readonly memoryLimit = usableMemoryBytes();
 
   constructor(sides: readonly PlannedSide[], varied: Varied, options: SamplingOptions) {
@@ -65,17 +77,41 @@ export class PairSampler {
       await Promise.all(children.map(load));
       for (const base of roundOrder([...open.keys()], this.random)) {
         onCase(caseLabel(base.planned));
-        const halves = [base, open.get(base) ?? base];
-        for (const side of shuffled([0, 1], this.random)) {
-          await this.measure(halves[side], children[side], side);
-        }
+        const records = [base, open.get(base) ?? base];
+        await this.measurePair(
+          records.map((record, side) => this.half(record, children[side], side)),
+        );
       }
     } finally {
       await Promise.all(children.map((child) => child.close()));
     }
   }
 
-  private async measure(record: CaseRecord, child: RoundProcess, side: number): Promise<void> {
+  private async measurePair(pair: readonly Half[]): Promise<void> {
+    const [one, other] = pair.map(({ planned }) => planned);
+    const inTurn = async (step: (half: Half) => Promise<void>): Promise<void> => {
+      for (const half of shuffled(pair, this.random)) await step(half);
+    };
+    if (one.estimate.bytes + other.estimate.bytes > this.memoryLimit)
+      return inTurn((half) => half.measure());
+
+    // Warming up and verifying are not timed, so they may overlap where there are cores for both.
+    const untimed = async (step: (half: Half) => Promise<void>): Promise<void> => {
+      await (one.threads + other.threads <= this.cores
+        ? Promise.all(pair.map(step))
+        : inTurn(step));
+    };
+    await untimed((half) => half.open());
+    const start = performance.now();
+    for (let turns = 1; turns <= MOST_TURNS; turns++) {
+      await inTurn((half) => half.turn());
+      const seconds = (performance.now() - start) / 2000;
+      if (seconds >= this.options.sampleSeconds && turns >= fewestSamples(seconds / turns)) break;
+    }
+    await untimed((half) => half.finish());
+  }
+
+  private half(record: CaseRecord, child: RoundProcess, side: number): Half {
     const { planned, checksum: verifiedChecksum } = record;
     const { sampleSeconds, timeoutSeconds = defaultTimeout(planned, sampleSeconds) } = this.options;
     const request = {
@@ -87,12 +123,25 @@ export class PairSampler {
       ceilings: false,
       verifiedChecksum,
     };
-    try {
-      // No count of rounds is planned, so a case is complete from its first.
-      record.add(await child.call("measure", request, timeoutSeconds), 1);
-    } catch (error) {
-      this.sides[side].process.signal?.throwIfAborted();
-      record.fail(messageOf(error));
-    }
+    const unlessFailed = (step: () => Promise<void>) => async (): Promise<void> => {
+      try {
+        if (record.entry.error === null) await step();
+      } catch (error) {
+        this.sides[side].process.signal?.throwIfAborted();
+        record.fail(messageOf(error));
+      }
+    };
+    // No count of rounds is planned, so a case is complete from its first.
+    return {
+      planned,
+      measure: unlessFailed(async () =>
+        record.add(await child.call("measure", request, timeoutSeconds), 1),
+      ),
+      open: unlessFailed(() => child.call("open", request, timeoutSeconds)),
+      turn: unlessFailed(() => child.call("turn", null, timeoutSeconds)),
+      finish: unlessFailed(async () =>
+        record.add(await child.call("finish", null, timeoutSeconds), 1),
+      ),
+    };
   }
 }
