@@ -20,7 +20,7 @@ interface Scenario {
 
 const KINDS = ["quiet", "loaded", "slower", "small"] as const;
 /** Flags of `ab` and their values here: all short, so that a run has many rounds in a few seconds. */
-const SAMPLING = { budget: 9, "warm-up": 0.05, "sample-seconds": 0.04 };
+const SAMPLING = { budget: 14, "warm-up": 0.05, "sample-seconds": 0.08 };
 
 function scenariosOf(args: Args): Scenario[] {
   const runs = args.one("runs", integer(1));

@@ -19,7 +19,7 @@ function peakShare({ multiplyAdds, ceilings, seconds }: TimedCase): number | nul
 }
 
 export async function measurePlane(bench: Bench): Promise<Findings> {
-  const sampling = { rounds: bench.rounds(3), baseline: "auto", ceilings: true } as const;
+  const sampling = { rounds: bench.rounds(6), baseline: "auto", ceilings: true } as const;
   const result = await bench.sweep({ geometry: ["paper", "none"] }, sampling);
   const rows = bench.settings.degrees.map((degree) => ({
     degree,

@@ -18,7 +18,7 @@ const GEOMETRIES = ["paper", "sphere"];
 export async function measureThreads(bench: Bench): Promise<Findings> {
   const result = await bench.sweep(
     { geometry: GEOMETRIES, threads: [1, 2] },
-    { rounds: bench.rounds(4) },
+    { rounds: bench.rounds(6) },
   );
   const rows = analyseScaling(result).map(({ points: [one, two] }) => ({
     degree: one.measured.degree[0],
@@ -67,7 +67,7 @@ export async function measureSerialShare(bench: Bench): Promise<Findings> {
 
 export async function measurePrediction(bench: Bench): Promise<Findings> {
   const grid = { degree: 4, geometry: GEOMETRIES, schedule: [...SCHEDULES], threads: [1, 2] };
-  const result = await bench.sweep(grid, { rounds: bench.rounds(3), ceilings: true });
+  const result = await bench.sweep(grid, { rounds: bench.rounds(5), ceilings: true });
   // The prediction sees nothing of the two-thread runs, not even their bandwidth.
   const singles = { ...result, cases: result.cases.filter(({ threads }) => threads === 1) };
   const rows = predictScaling(singles, { threads: [2], bandwidth: null }).flatMap(

@@ -32,8 +32,9 @@ function declare(parser: Argv, command: Command): Argv {
       ...(flag.switch ? { type: "boolean" } : { type: "string", nargs: 1 }),
     });
   }
-  for (const [line, purpose] of command.examples) parser.example(line, purpose);
-  return parser;
+  // yargs would set examples in two columns, and break the commands across lines.
+  const examples = command.examples.map(([line, purpose]) => `  # ${purpose}\n  ${line}`);
+  return parser.epilogue(`Examples:\n${examples.join("\n")}`);
 }
 
 /** Rewords a refusal of yargs, so that it names the mend. */

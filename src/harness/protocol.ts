@@ -68,6 +68,8 @@ export interface RoundService {
   measure(request: MeasureRequest): Promise<Measurement>;
   /** `measure` in steps, so that two processes can take turns: warm up, take one sample, verify. */
   open(request: MeasureRequest): Promise<void>;
+  /** The system's ids of the open case's workers, where it tells. */
+  workerIds(request: null): Promise<number[]>;
   turn(request: null): Promise<void>;
   finish(request: null): Promise<Measurement>;
 }

@@ -15,6 +15,8 @@ import type {
   RoundService,
 } from "./protocol.js";
 
+const THREAD_ID = new URL("../machine/thread-id.js", import.meta.url);
+
 /** The work of a round's process. It keeps one pool for as long as the thread count stays. */
 export class RoundRunner implements RoundService {
   private readonly idleBytes = process.memoryUsage.rss();
@@ -40,6 +42,11 @@ export class RoundRunner implements RoundService {
 
   async open(request: MeasureRequest): Promise<void> {
     this.current = await openCase(await this.poolOf(request.spec.threads), request);
+  }
+
+  async workerIds(): Promise<number[]> {
+    const ids = await this.started!.pool.run<number | null>(THREAD_ID, "systemThreadId", null);
+    return ids.filter((id) => id !== null);
   }
 
   turn(): Promise<void> {

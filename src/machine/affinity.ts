@@ -1,4 +1,4 @@
-import { spawnSync } from "node:child_process";
+import { type SpawnSyncReturns, spawnSync } from "node:child_process";
 import { InputError } from "../errors.js";
 import { formatCpuList, parseCpuList } from "./cpu-list.js";
 import { SystemFiles } from "./system-files.js";
@@ -23,10 +23,33 @@ export function pinToCpus(list: string): void {
       `--cpus: this process may not use CPU ${formatCpuList(refused)}. Choose from ${formatCpuList(allowed)}.`,
     );
   }
-  // Node has no call for sched_setaffinity.
-  const taskset = spawnSync("taskset", ["-apc", formatCpuList(wanted), String(process.pid)], {
-    encoding: "utf8",
-  });
+  const taskset = setAffinity("-apc", process.pid, wanted);
   if (taskset.error) throw new InputError("--cpus needs `taskset`. Install util-linux.");
   if (taskset.status !== 0) throw new InputError(`--cpus: ${taskset.stderr.trim()}`);
+}
+
+/** Keeps some threads on one and the same CPU during `work`, where the system allows that. */
+export async function onOneCpu(
+  threads: readonly number[],
+  random: () => number,
+  work: () => Promise<void>,
+): Promise<void> {
+  const allowed = allowedCpus(new SystemFiles());
+  if (!allowed || allowed.length < 2) return work();
+  const cpu = allowed[Math.floor(random() * allowed.length)];
+  for (const thread of threads) setAffinity("-pc", thread, [cpu]);
+  try {
+    await work();
+  } finally {
+    for (const thread of threads) setAffinity("-pc", thread, allowed);
+  }
+}
+
+// Node has no call for sched_setaffinity. With -a, taskset moves all threads of a process.
+function setAffinity(
+  flags: "-pc" | "-apc",
+  id: number,
+  cpus: readonly number[],
+): SpawnSyncReturns<string> {
+  return spawnSync("taskset", [flags, formatCpuList(cpus), String(id)], { encoding: "utf8" });
 }

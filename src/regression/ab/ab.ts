@@ -68,10 +68,19 @@ async function planSides(sides: readonly Side[], options: AbOptions): Promise<Pl
   return Promise.all(plans);
 }
 
+/**
+ * One round's ratio, from the samples of each turn. A disturbance adds time to one side of a turn,
+ * so the faster half of the turns counts; judging them by both sides together favours neither.
+ */
+function logRatio(head: readonly number[], base: readonly number[]): number {
+  const turns = head
+    .slice(0, base.length)
+    .map((seconds, turn) => ({ both: seconds * base[turn], ratio: seconds / base[turn] }))
+    .sort((one, other) => one.both - other.both);
+  return median(turns.slice(0, Math.ceil(turns.length / 2)).map(({ ratio }) => Math.log(ratio)));
+}
+
 function pairedCase(match: Match, threshold: number): PairedCase {
-  // The samples of one turn have the same place in their rounds.
-  const logRatio = (head: number[], base: number[]): number =>
-    median(head.slice(0, base.length).map((seconds, turn) => Math.log(seconds / base[turn])));
   return {
     logRatios: match.new.samples.map((head, round) => logRatio(head, match.old.samples[round])),
     threshold: thresholdOf(match, threshold),

@@ -4,6 +4,7 @@ import type { PlannedCase } from "../../harness/plan.js";
 import { RoundProcess, type ProcessOptions } from "../../harness/round-process.js";
 import { fewestSamples } from "../../harness/sampler.js";
 import { defaultTimeout, roundOrder } from "../../harness/sweep.js";
+import { onOneCpu } from "../../machine/affinity.js";
 import { usableCores, usableMemoryBytes } from "../../machine/probe.js";
 import { caseLabel } from "../../results/case-id.js";
 import { seededRandom, shuffled } from "../../statistics/random.js";
@@ -27,6 +28,8 @@ export interface PlannedSide {
 /** One side of a pair in one round. After a step fails, the later ones do nothing. */
 interface Half {
   readonly planned: PlannedCase;
+  /** Filled by `open`. */
+  readonly workerIds: number[];
   measure(): Promise<void>;
   open(): Promise<void>;
   turn(): Promise<void>;
@@ -102,12 +105,17 @@ export class PairSampler {
         : inTurn(step));
     };
     await untimed((half) => half.open());
-    const start = performance.now();
-    for (let turns = 1; turns <= MOST_TURNS; turns++) {
-      await inTurn((half) => half.turn());
-      const seconds = (performance.now() - start) / 2000;
-      if (seconds >= this.options.sampleSeconds && turns >= fewestSamples(seconds / turns)) break;
-    }
+    const takeTurns = async (): Promise<void> => {
+      const start = performance.now();
+      for (let turns = 1; turns <= MOST_TURNS; turns++) {
+        await inTurn((half) => half.turn());
+        const seconds = (performance.now() - start) / 2000;
+        if (seconds >= this.options.sampleSeconds && turns >= fewestSamples(seconds / turns)) break;
+      }
+    };
+    // The cores of a shared host are not equally fast, and a thread tends to stay on its own.
+    const workers = pair.flatMap(({ workerIds }) => workerIds);
+    await (one.threads === 1 ? onOneCpu(workers, this.random, takeTurns) : takeTurns());
     await untimed((half) => half.finish());
   }
 
@@ -123,6 +131,7 @@ export class PairSampler {
       ceilings: false,
       verifiedChecksum,
     };
+    const workerIds: number[] = [];
     const unlessFailed = (step: () => Promise<void>) => async (): Promise<void> => {
       try {
         if (record.entry.error === null) await step();
@@ -134,10 +143,14 @@ export class PairSampler {
     // No count of rounds is planned, so a case is complete from its first.
     return {
       planned,
+      workerIds,
       measure: unlessFailed(async () =>
         record.add(await child.call("measure", request, timeoutSeconds), 1),
       ),
-      open: unlessFailed(() => child.call("open", request, timeoutSeconds)),
+      open: unlessFailed(async () => {
+        await child.call("open", request, timeoutSeconds);
+        workerIds.push(...(await child.call("workerIds", null, timeoutSeconds)));
+      }),
       turn: unlessFailed(() => child.call("turn", null, timeoutSeconds)),
       finish: unlessFailed(async () =>
         record.add(await child.call("finish", null, timeoutSeconds), 1),
