@@ -6,6 +6,7 @@ import {
   formatSeconds,
 } from "../../src/terminal/format.js";
 import type { TimedCase } from "../../src/scaling/series.js";
+import { median } from "../../src/statistics/summary.js";
 import { type Bench, nanosecondsPerNonzero, pick } from "./bench.js";
 import { atLeast, atMost, type Findings } from "./target.js";
 
@@ -59,7 +60,9 @@ export async function measurePlane(bench: Bench): Promise<Findings> {
         ),
       ),
     ...rows.map(({ at, plane }) => {
-      const share = plane.phases && plane.phases.cutElements / plane.seconds;
+      // The phases are those of the timeline's sample, which need not be the median.
+      const share =
+        plane.phases && plane.timeline && plane.phases.cutElements / plane.timeline.seconds;
       return atMost(`Cut elements' share of the plane's time, ${at}`, share, 0.5, formatPercent);
     }),
   ];
@@ -91,34 +94,35 @@ export async function measurePlane(bench: Bench): Promise<Findings> {
 const FULL_LOOP_ELEMENTS: Record<number, number> = { 2: 32, 4: 32, 6: 12 };
 
 export async function measureSampledBaseline(bench: Bench): Promise<Findings> {
-  const rows: { degree: number; full: TimedCase; sampled: TimedCase }[] = [];
+  const rows: { degree: number; elements: number; full: number; sampled: number }[] = [];
   for (const degree of bench.settings.degrees) {
     const grid = {
       method: "element-loop",
       degree,
       elements: bench.size(FULL_LOOP_ELEMENTS[degree]),
     };
-    const sampled = await bench.sweep(grid, { rounds: bench.rounds(3), baseline: "sampled" });
-    const full = await bench.sweep(grid, {
-      rounds: bench.rounds(degree === 2 ? 3 : 1),
-      baseline: "full",
-    });
-    rows.push({ degree, full: pick(full), sampled: pick(sampled) });
+    const time = async (baseline: "sampled" | "full"): Promise<number> =>
+      pick(await bench.sweep(grid, { rounds: 1, baseline })).seconds;
+    const [sampled, full]: number[][] = [[], []];
+    // The two take turns, so that a slow spell of the machine falls on both.
+    for (let round = 0; round < bench.rounds(5); round++) {
+      sampled.push(await time("sampled"));
+      full.push(await time("full"));
+    }
+    rows.push({ degree, elements: grid.elements, full: median(full), sampled: median(sampled) });
   }
-  const targets = rows.map(({ degree, full, sampled }) => {
-    const name = `The sampled element loop's error, degree ${degree}, ${full.elements[0]} elements`;
-    return atMost(name, Math.abs(sampled.seconds / full.seconds - 1), 0.15, (share) =>
-      formatPercent(share, 1),
-    );
+  const targets = rows.map(({ degree, elements, full, sampled }) => {
+    const name = `The sampled element loop's error, degree ${degree}, ${elements} elements`;
+    return atMost(name, Math.abs(sampled / full - 1), 0.15, (share) => formatPercent(share, 1));
   });
   const details = table(null, rows, [
     { title: "Degree", numeric: true, cell: ({ degree }) => String(degree) },
-    { title: "Elements", numeric: true, cell: ({ full }) => String(full.elements[0]) },
-    { title: "Full", numeric: true, cell: ({ full }) => formatSeconds(full.seconds) },
+    { title: "Elements", numeric: true, cell: ({ elements }) => String(elements) },
+    { title: "Full", numeric: true, cell: ({ full }) => formatSeconds(full) },
     {
       title: "Sampled",
       numeric: true,
-      cell: ({ sampled }) => `~${formatSeconds(sampled.seconds)}`,
+      cell: ({ sampled }) => `~${formatSeconds(sampled)}`,
     },
   ]);
   return { targets, details: [details] };

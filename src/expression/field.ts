@@ -48,6 +48,7 @@ export function compileField(expression: Expression, role: string): Field {
         return ${value};
       },
       onPoints(values, xAt, yAt, zAt, out, count) {
+        ${root.axes === 0 ? "if (count > 0) return void values.fill(this.at(values[xAt], values[yAt], values[zAt]), out, out + count);" : ""}
         for (let k = 0; k < count; k++) {
           const x = values[xAt + k], y = values[yAt + k], z = values[zAt + k];
           ${valueCode(steps)} ${check}

@@ -4,20 +4,21 @@ import type { ElementFactors } from "../inputs/axis-tables.js";
 import type { ElementBlocks } from "../inputs/inputs.js";
 import type { Sweep } from "../plan/space.js";
 import type { Workspace } from "../workspace.js";
+import { LineRing, MISSING } from "./line-ring.js";
 import type { SlabColumns } from "./slab-columns.js";
-
-const MISSING = -1;
 
 /**
  * The first two contractions of the elements of one type, a layer at a time. Gauss points, nested
  * points and Bernstein moments differ only in their blocks and factors.
  *
  * A column's contraction, [qb][qc][ja], serves the p + 1 pencils over it, so the last p + 1 lines
- * of columns are kept in a ring. Columns and layers hold only the ja and jb that their elements reach.
+ * of columns are kept. So are the layers of the last p + 1 pencils: where the factors are
+ * symmetric, pencil ib has at jb what pencil jb has at ib, bit for bit.
+ * Columns and layers hold only the ja and jb that their elements reach.
  */
 export class ElementLayers {
   /** The last layer formed is [qc][jb][ja] at this address, for `lines` values of jb from `firstLine`. */
-  readonly layer: number;
+  layer = 0;
   firstLine = 0;
   lines = 0;
   faceStride = 0;
@@ -29,12 +30,12 @@ export class ElementLayers {
   private readonly columns: SlabColumns;
   private readonly type: number;
   private readonly blocks: ElementBlocks;
-  private readonly ring: number;
-  private readonly ringLineSize: number;
-  /** Per line of the ring: the eb that it holds, its first free address, and its columns' addresses. */
-  private readonly ringHolds: Int32Array;
-  private readonly ringFree: Int32Array;
-  private readonly ringColumns: Int32Array;
+  private readonly symmetric: boolean;
+  private readonly keptColumns: LineRing;
+  private readonly keptLayers: LineRing;
+  /** Per kept layer, as its pencil's slot and ec: its first jb, and the distance between its faces. */
+  private readonly keptFirst: Int32Array;
+  private readonly keptStride: Int32Array;
 
   constructor(
     workspace: Workspace,
@@ -54,24 +55,30 @@ export class ElementLayers {
     this.type = type;
     this.blocks = blocks;
     this.factors = factors;
-    this.layer = arena.take(blocks.shape[c] * toCacheLines(inputs.tables[b].width * width));
-    this.ringLineSize =
-      Math.min(space.elements[c], blocks.count) * blocks.shape[c] * blocks.shape[b] * width;
-    this.ring = arena.take(order * this.ringLineSize);
-    this.ringHolds = new Int32Array(order);
-    this.ringFree = new Int32Array(order);
-    this.ringColumns = new Int32Array(order * space.elements[c]);
+    const layers = space.elements[c];
+    const faces = Math.min(layers, blocks.count) * blocks.shape[c];
+    this.symmetric = factors[1] !== inputs.tables[b].weighted;
+    this.keptColumns = new LineRing(arena, order, layers, faces * blocks.shape[b] * width);
+    this.keptLayers = new LineRing(
+      arena,
+      this.symmetric ? order : 1,
+      layers,
+      faces * toCacheLines(inputs.tables[b].width * width),
+    );
+    this.keptFirst = new Int32Array(order * layers);
+    this.keptStride = new Int32Array(order * layers);
   }
 
-  /** Forgets the columns of the tile before. */
+  /** Forgets the tile before. */
   begin(): void {
-    this.ringHolds.fill(MISSING);
+    this.keptColumns.clear();
+    this.keptLayers.clear();
   }
 
   /** Forms layer ec of pencil ib, unless it has no element of this type. */
   // prettier-ignore
   form(ib: number, ec: number): boolean {
-    const { columns, type, layer, sweep } = this;
+    const { columns, type, sweep } = this;
     const { kernel, space } = this.workspace;
     const basis = space.bases[sweep[1]];
     const first = basis.firstSpan(ib);
@@ -85,42 +92,51 @@ export class ElementLayers {
     this.firstLine = from - first;
     this.lines = to - from + basis.degree;
     this.faceStride = toCacheLines(this.lines * line);
+    this.layer = this.keptLayers.find(ib, ec);
+    if (this.layer !== MISSING) return true;
+
+    const layer = (this.layer = this.keptLayers.add(ib, ec, points * this.faceStride));
+    const kept = ec * order + (ib % order);
+    this.keptFirst[kept] = from;
+    this.keptStride[kept] = this.faceStride;
     kernel.zero(layer, points * this.faceStride);
+    const borrowed = this.symmetric && this.borrowLines(ib, ec, from, line, points);
     for (let eb = from; eb < to; eb++) {
       const elements = columns.elementsOf(type, eb, ec);
       if (elements === 0) continue;
       const low = lowestBit(elements), width = highestBit(elements) - low + space.degree[sweep[0]] + 1;
-      const column = this.column(eb, ec, elements, width), i = ib - eb, skipped = factors.leadingZeros[i];
+      let column = this.keptColumns.find(eb, ec);
+      if (column === MISSING) column = this.contractColumn(eb, ec, elements, width);
+      const i = ib - eb, j = borrowed ? i : 0, skipped = factors.leadingZeros[i];
       kernel.multiply(
-        order, width, factors.count[eb] - factors.zeros[i],
-        factors.table[eb * order + i] + skipped * factors.tableRow, 1, factors.tableRow,
-        column + skipped * points * width, points * width, layer + (eb - from) * line + low, line, true,
+        order - j, width, factors.count[eb] - factors.zeros[i],
+        factors.table[eb * order + i] + skipped * factors.tableRow + j, 1, factors.tableRow,
+        column + skipped * points * width, points * width, layer + (eb + j - from) * line + low, line, true,
       );
       kernel.repeat(points, 0, width, this.faceStride);
     }
     return true;
   }
 
-  /** The address of a column's contraction, which is queued if it is not in the ring. */
-  private column(eb: number, ec: number, elements: number, width: number): number {
-    const { ringHolds, ringFree, ringColumns } = this;
-    const line = eb % ringHolds.length;
-    const layers = this.workspace.space.elements[this.sweep[2]];
-    if (ringHolds[line] !== eb) {
-      ringHolds[line] = eb;
-      ringFree[line] = this.ring + line * this.ringLineSize;
-      ringColumns.fill(MISSING, line * layers, (line + 1) * layers);
+  /** Copies the lines from `from` to ib out of those pencils' layers, if all of them are kept. */
+  // prettier-ignore
+  private borrowLines(ib: number, ec: number, from: number, line: number, points: number): boolean {
+    const { keptLayers } = this;
+    const order = this.workspace.space.degree[this.sweep[1]] + 1;
+    for (let jb = from; jb < ib; jb++) if (keptLayers.find(jb, ec) === MISSING) return false;
+    for (let jb = from; jb < ib; jb++) {
+      const kept = ec * order + (jb % order);
+      this.workspace.kernel.copy(
+        points, line, keptLayers.find(jb, ec) + (ib - this.keptFirst[kept]) * line, this.keptStride[kept], 1,
+        this.layer + (jb - from) * line, this.faceStride, 1, false,
+      );
     }
-    if (ringColumns[line * layers + ec] === MISSING) {
-      ringColumns[line * layers + ec] = ringFree[line];
-      ringFree[line] += this.contractColumn(eb, ec, elements, width, ringFree[line]);
-    }
-    return ringColumns[line * layers + ec];
+    return true;
   }
 
-  /** Returns the column's size. */
+  /** Returns the column's address. */
   // prettier-ignore
-  private contractColumn(eb: number, ec: number, elements: number, width: number, out: number): number {
+  private contractColumn(eb: number, ec: number, elements: number, width: number): number {
     const { columns, blocks, sweep } = this;
     const { kernel, space } = this.workspace;
     const alongA = this.factors[0], alongB = this.factors[1];
@@ -130,6 +146,7 @@ export class ElementLayers {
     // A block comes from memory, so it is read in the order in which it lies there.
     const lineStep = alongB.step[eb] * strideB, byLines = lineStep < strideC, gapless = lineStep === points * strideC;
     const rows = byLines ? lines : gapless ? lines * points : points;
+    const out = this.keptColumns.add(eb, ec, points * lines * width);
     if (several) kernel.zero(out, points * lines * width);
     for (let k = low; elements >> k !== 0; k++) {
       if (((elements >> k) & 1) === 0) continue;
@@ -145,7 +162,7 @@ export class ElementLayers {
       if (byLines) kernel.repeat(points, strideC, 0, width);
       else if (!gapless) kernel.repeat(lines, lineStep, 0, points * width);
     }
-    return points * lines * width;
+    return out;
   }
 }
 

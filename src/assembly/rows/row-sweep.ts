@@ -44,7 +44,6 @@ export class RowSweep {
   private firstFunction = 0;
   private line = 0;
   private face = 0;
-  private nestedLayer = -1;
 
   constructor(workspace: Workspace, sweep: Sweep) {
     const { gaussDensity, moments, tables } = workspace.inputs;
@@ -89,7 +88,6 @@ export class RowSweep {
       this.ib = ib;
       this.firstFunction = tile.slab * functionStride[a] + ib * functionStride[b];
       this.face = this.line * layout.columnCount(b, ib);
-      this.nestedLayer = -1;
       this.formPencil();
     }
   }
@@ -195,7 +193,7 @@ export class RowSweep {
         pairs.faceOf(ic, ic), face, kernel.values[rule + tables.termsAt],
       );
       if (nests) {
-        if (this.nestedLayer !== beside) this.nested.form(this.ib, (this.nestedLayer = beside));
+        this.nested.form(this.ib, beside);
         this.addWholeLayer(this.nested, rule + tables.nestedAt, out + (beside - first) * face);
       }
     }
