@@ -3,10 +3,14 @@ import { InputError } from "../base/errors.js";
 import { compileField } from "./expression/field.js";
 import { parseExpression } from "./expression/parse.js";
 import { type Expression, formatExpression } from "./expression/tree.js";
+import { type BoxMap, formatMap, parseMap } from "./map.js";
 import { type Mesh, type MeshSpec, defineMesh } from "./mesh.js";
 import { planeOf, regionOf } from "./region.js";
 
 const MAX_CUT_ORDER = 32;
+
+export const OPERATOR_NAMES = ["mass", "stiffness"] as const;
+export type OperatorName = (typeof OPERATOR_NAMES)[number];
 
 export const EMPTY_DOMAIN =
   "The domain is empty: the geometry must be negative somewhere in the box.";
@@ -36,6 +40,10 @@ export interface ProblemSpec extends MeshSpec {
   geometry?: string;
   /** An expression that multiplies the integrand; by default "1". */
   density?: string;
+  /** ∫ ρ B_i·B_j, or ∫ ρ ∇B_i·∇B_j; by default "mass". */
+  operator?: OperatorName;
+  /** Three expressions "X; Y; Z" that bend the box; by default none. */
+  map?: string | null;
   /** How cut elements are integrated; by default "moments". */
   cut?: "moments" | "subcell";
   /** Gauss points per direction along a curved boundary; by default it suits the degree. */
@@ -47,6 +55,10 @@ export interface Problem extends Mesh {
   /** A preset's name, or the expression's canonical spelling. */
   readonly geometry: string;
   readonly density: string;
+  readonly operator: OperatorName;
+  /** The map's canonical spelling. */
+  readonly map: string | null;
+  readonly boxMap: BoxMap | null;
   readonly levelSet: Expression;
   readonly densityExpression: Expression;
   readonly cut: "moments" | "subcell";
@@ -90,7 +102,11 @@ export async function defineProblem(spec: ProblemSpec): Promise<Problem> {
     );
   }
   const density = formatExpression(densityExpression);
-  return { ...mesh, geometry, density, levelSet, densityExpression, cut, cutOrder };
+  const operator = spec.operator ?? "mass";
+  const boxMap = spec.map == null ? null : await parseMap(spec.map);
+  const map = boxMap && formatMap(boxMap);
+  const expressions = { levelSet, densityExpression, boxMap };
+  return { ...mesh, geometry, density, operator, map, cut, cutOrder, ...expressions };
 }
 
 async function readGeometry(text: string): Promise<{ geometry: string; levelSet: Expression }> {
