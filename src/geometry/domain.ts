@@ -1,8 +1,9 @@
 import { CUT, EXTERIOR, INTERIOR } from "./element-type.js";
 import { CurvedDomain } from "./curved-domain.js";
 import { type NestedRule, orderBySize } from "./nested-rule.js";
-import type { Problem } from "./problem.js";
+import type { Expression } from "./expression/tree.js";
 import { type Plane, planeOf, regionOf } from "./region.js";
+import type { Solid } from "./solid/solid.js";
 import { AXES, type Triple, perAxis } from "../base/axes.js";
 import { gaussRule } from "../spline/gauss.js";
 import { type Mesh, reachOf } from "./mesh.js";
@@ -134,8 +135,15 @@ export interface Domain {
   cutRule(ex: number, ey: number, ez: number, rule: NestedRule, extraPoints?: number): void;
 }
 
-export function compileDomain(problem: Problem): Domain {
-  const region = regionOf(problem.levelSet);
+/** The part of a problem that decides its domain. It has a level set or a solid, and never both. */
+export interface Shape extends Mesh {
+  readonly levelSet: Expression | null;
+  readonly solid: Solid | null;
+  readonly cutOrder: number | null;
+}
+
+export function compileDomain(problem: Shape): Domain {
+  const region = regionOf(problem.levelSet!);
   if (typeof region.formula === "boolean") {
     const type = region.formula ? INTERIOR : EXTERIOR;
     const layer = problem.elements[0] * problem.elements[1];

@@ -7,8 +7,9 @@ import { type Expression, VARIABLES, formatExpression } from "./expression/tree.
 /** The mapped X, Y and Z of a point of the box. */
 export type BoxMap = Triple<Expression>;
 
-/** Reads "X; Y; Z". The identity is no map. */
+/** Reads "X; Y; Z". The identity is no map, and nor is "none". */
 export async function parseMap(text: string): Promise<BoxMap | null> {
+  if (text === "none") return null;
   const parts = typeof text === "string" ? text.split(";") : [];
   if (parts.length !== 3) {
     throw new InputError(

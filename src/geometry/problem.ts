@@ -1,10 +1,11 @@
 import { closest, distance } from "fastest-levenshtein";
 import { InputError } from "../base/errors.js";
+import type { Shape } from "./domain.js";
 import { compileField } from "./expression/field.js";
 import { parseExpression } from "./expression/parse.js";
 import { type Expression, formatExpression } from "./expression/tree.js";
 import { type BoxMap, formatMap, parseMap } from "./map.js";
-import { type Mesh, type MeshSpec, defineMesh } from "./mesh.js";
+import { type MeshSpec, defineMesh } from "./mesh.js";
 import { planeOf, regionOf } from "./region.js";
 
 const MAX_CUT_ORDER = 32;
@@ -51,7 +52,7 @@ export interface ProblemSpec extends MeshSpec {
 }
 
 /** All that decides a matrix. It is plain JSON, and using it does not load the parser. */
-export interface Problem extends Mesh {
+export interface Problem extends Shape {
   /** A preset's name, or the expression's canonical spelling. */
   readonly geometry: string;
   readonly density: string;
@@ -59,10 +60,8 @@ export interface Problem extends Mesh {
   /** The map's canonical spelling. */
   readonly map: string | null;
   readonly boxMap: BoxMap | null;
-  readonly levelSet: Expression;
   readonly densityExpression: Expression;
   readonly cut: "moments" | "subcell";
-  readonly cutOrder: number | null;
 }
 
 /** Checks a problem and fills in its defaults. Bad input is an InputError. */
@@ -74,6 +73,12 @@ export async function defineProblem(spec: ProblemSpec): Promise<Problem> {
   const cut = spec.cut ?? "moments";
   if (cut !== "moments" && cut !== "subcell") {
     throw new InputError(`The cut must be "moments" or "subcell", not ${JSON.stringify(cut)}.`);
+  }
+  const operator = spec.operator ?? "mass";
+  if (!OPERATOR_NAMES.includes(operator)) {
+    throw new InputError(
+      `The operator must be "mass" or "stiffness", not ${JSON.stringify(operator)}.`,
+    );
   }
   const cutOrder = spec.cutOrder ?? null;
   if (
@@ -102,10 +107,9 @@ export async function defineProblem(spec: ProblemSpec): Promise<Problem> {
     );
   }
   const density = formatExpression(densityExpression);
-  const operator = spec.operator ?? "mass";
   const boxMap = spec.map == null ? null : await parseMap(spec.map);
   const map = boxMap && formatMap(boxMap);
-  const expressions = { levelSet, densityExpression, boxMap };
+  const expressions = { levelSet, solid: null, densityExpression, boxMap };
   return { ...mesh, geometry, density, operator, map, cut, cutOrder, ...expressions };
 }
 

@@ -27,7 +27,8 @@ export interface StartedPool {
 /** Cases with the same key run nearly the same code: the built-in row methods share theirs. */
 function codeOf({ method, kernel, problem }: CaseSpec): string {
   const former = method === BASELINE || isMethodFile(method) ? method : "rows";
-  return [former, kernel, problem.geometry, problem.density, problem.cut].join("\n");
+  const { geometry, density, operator, map, cut } = problem;
+  return [former, kernel, geometry, density, operator, map, cut].join("\n");
 }
 
 function checksumOf({ values }: Assembly): string {

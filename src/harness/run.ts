@@ -18,7 +18,7 @@ import {
   type ResultCase,
   type ResultFile,
   type Settings,
-  SCHEMA_VERSION,
+  schemaVersionOf,
 } from "./results/schema.js";
 import { type ProcessOptions, RoundProcess } from "./round-process.js";
 import {
@@ -73,7 +73,7 @@ export function subdivisionWarning(where: string): string {
 async function newResult(plan: Plan, options: RunOptions): Promise<ResultFile> {
   const { commit, warnings } = await measuredOrigin(methodFilesOf(plan));
   return {
-    schemaVersion: SCHEMA_VERSION,
+    schemaVersion: schemaVersionOf(plan.cases),
     complete: false,
     date: new Date().toISOString(),
     machine: probeMachine(options.label),

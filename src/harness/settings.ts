@@ -10,6 +10,7 @@ import { SCHEDULES } from "../parallel/schedule.js";
 import * as kinds from "./kinds.js";
 import { usableCores } from "./machine/limits.js";
 import { MAX_DEGREE, MAX_ELEMENTS } from "../geometry/mesh.js";
+import { OPERATOR_NAMES } from "../geometry/problem.js";
 
 /** How the serial element loop is timed. `auto` samples only a slow one. */
 const BASELINE_MODES = ["auto", "full", "sampled", "none"] as const;
@@ -86,6 +87,18 @@ export const WORKLOAD = {
     help: "An expression in x, y, z that multiplies the integrand",
     kind: kinds.expression("an expression in x, y, z"),
     stored: z.string().default("1"),
+  },
+  operator: {
+    help: "The matrix to form: mass or stiffness",
+    kind: kinds.oneOf(OPERATOR_NAMES),
+    stored: z.enum(OPERATOR_NAMES).default("mass"),
+    bare: true,
+  },
+  map: {
+    help: 'Three expressions that bend the box, such as "x*cos(y); x*sin(y); z"',
+    kind: { ...kinds.text('three expressions, as "X; Y; Z"'), commas: true },
+    stored: maybe(z.string()),
+    unset: "none",
   },
   box: {
     help: "The background box, as x0,x1,y0,y1,z0,z1",

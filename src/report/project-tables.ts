@@ -8,7 +8,9 @@ import { renderTerminal } from "./terminal.js";
 import { domainText } from "./wording.js";
 
 export interface ProjectionRow
-  extends ProjectionCase, Pick<Problem, "geometry" | "density" | "cut" | "cutOrder" | "box"> {
+  extends
+    ProjectionCase,
+    Pick<Problem, "geometry" | "density" | "operator" | "map" | "cut" | "cutOrder" | "box"> {
   /** From the next coarser mesh. */
   readonly rate: number | null;
 }

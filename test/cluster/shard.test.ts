@@ -11,6 +11,8 @@ const workload = {
   breakpoints: null,
   cut: "moments",
   cutOrder: null,
+  operator: "mass",
+  map: null,
 };
 
 function identity(size, method, threads) {

@@ -31,7 +31,7 @@ test("a file against itself exits 0, and scaled by 1.3 it exits 1", async () => 
 
 test.each([
   [resultOf([caseOf({ degree: 5 })]), /no verified case in common/],
-  [{ schemaVersion: 2 }, /newer.*Upgrade cutbench/],
+  [{ schemaVersion: 3 }, /newer.*Upgrade cutbench/],
 ])("files that cannot be compared exit 2", async (now, message) => {
   const { code, stderr } = await compare(suite(1), now);
   expect(code).toBe(2);

@@ -111,7 +111,7 @@ test("the command names and skips damaged files", async () => {
   mkdirSync(join(folder, "artifact"));
   for (const { name, result } of runsOf(20, stepAt12)) save(join(folder, "artifact"), name, result);
   writeFileSync(join(folder, "cut-short.json"), '{"schemaVersion": 1, "cases": [');
-  save(folder, "future.json", { schemaVersion: 2 });
+  save(folder, "future.json", { schemaVersion: 3 });
   const { code, stdout, stderr } = await cutbench(["history", folder]);
   expect(code).toBe(0);
   expect(stdout).toMatch(/p=2 h=8, 1 thread +step, slower .* c11\.\.c12/);

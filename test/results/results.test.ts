@@ -34,7 +34,7 @@ test("a version 1 file reads, and its ids and figures are those of today", () =>
 });
 
 test.for([
-  [{ ...v1, schemaVersion: 2 }, /schema version 2.*Upgrade cutbench/],
+  [{ ...v1, schemaVersion: 3 }, /schema version 3.*Upgrade cutbench/],
   [{ name: "a package" }, /not a cutbench result file/],
   [{ ...v1, cases: [{ ...one, samples: [["fast"]] }] }, /damaged.*cases\.0\.samples\.0\.0/],
 ])("an unreadable result is explained: %#", ([json, message]) => {

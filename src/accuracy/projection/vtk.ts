@@ -94,7 +94,7 @@ function sampleSolution(solution: Solution): SampledGrid {
   );
   const [errors, levels] = [new Float64Array(values.length), new Float64Array(values.length)];
   const target = compileField(solution.target, "target");
-  const levelSet = compileField(problem.levelSet, "geometry");
+  const levelSet = compileField(problem.levelSet!, "geometry");
   for (let point = 0; point < values.length; point++) {
     const index = indicesOf(point, points);
     const place = perAxis((axis) => coordinates[axis][index[axis]]);

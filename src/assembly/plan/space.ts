@@ -55,7 +55,7 @@ export class SplineSpace {
  * So the axis most nearly in a plane goes first, and pencils run along its normal.
  */
 function chooseSweep({ levelSet, box, elements }: Problem): Sweep {
-  const plane = planeOf(regionOf(levelSet));
+  const plane = levelSet === null ? null : planeOf(regionOf(levelSet));
   const slope = perAxis(
     (axis) =>
       (Math.abs(plane?.normal[axis] ?? 0) * (box[2 * axis + 1] - box[2 * axis])) / elements[axis],

@@ -7,6 +7,7 @@ import { withoutFlags } from "../anonymous.js";
 import type { Plan, PlannedCase } from "../plan.js";
 import { caseId, describeWorkload } from "../results/case-id.js";
 import type { Settings, ResultCase, ResultFile, Warning } from "../results/schema.js";
+import { schemaVersionOf } from "../results/schema.js";
 import { fixedOf, RUN, headerOf } from "../settings.js";
 import { MAX_SHARES, nameShares, requireOneRun, takeCensus } from "./shares.js";
 import type { Part, Share } from "./shares.js";
@@ -175,8 +176,10 @@ export function mergeShards(shards: readonly Shard[], allowMissing = false): Res
   const { result: first } = ordered[0];
   const command = withoutFlags(first.settings.command, "--shard", "--out");
   const dates = ordered.flatMap(({ result }) => result.date ?? []);
+  const cases = casesOf(ordered);
   return {
     ...first,
+    schemaVersion: schemaVersionOf(cases),
     complete: missing.length === 0 && ordered.every(({ result }) => result.complete),
     date: dates.sort().at(0) ?? null,
     settings: { ...first.settings, command, shard: null },
@@ -188,6 +191,6 @@ export function mergeShards(shards: readonly Shard[], allowMissing = false): Res
       runtime,
       date,
     })),
-    cases: casesOf(ordered),
+    cases,
   };
 }

@@ -67,16 +67,20 @@ export function describeWorkload(workload: Workload): string {
   return [workload.geometry, ...departures(WORKLOAD, workload, "geometry")].join(", ");
 }
 
-/** Equal exactly when the matrices are: "p4/h32/sphere", with a digest for what has no short name. */
+/**
+ * Equal exactly when the matrices are: "p4/h32/sphere" or "p4/h32/sphere-stiffness", with a digest
+ * for what has no short name.
+ */
 export function workloadKey({ degree, elements, workload }: WorkloadIdentity): string {
   const isPreset = /^[a-z]{2,}$/.test(workload.geometry);
-  let name = isPreset ? workload.geometry : "custom";
+  const words = [isPreset ? workload.geometry : "custom"];
+  if (workload.operator !== "mass") words.push(workload.operator);
   const description = describeWorkload(workload);
-  if (name !== description) {
+  if (words.join(", ") !== description) {
     const hash = createHash("sha256").update(JSON.stringify([description, workload.breakpoints]));
-    name += `-${hash.digest("hex").slice(0, 10)}`;
+    words.push(hash.digest("hex").slice(0, 10));
   }
-  return `p${formatTriple(degree)}/h${formatTriple(elements)}/${name}`;
+  return `p${formatTriple(degree)}/h${formatTriple(elements)}/${words.join("-")}`;
 }
 
 /** "dwq/p4/h32/paper/wasm/t2", then whatever else is not a default: "/static/tile4". */

@@ -12,7 +12,8 @@ import {
   storedFields,
 } from "../settings.js";
 
-export const SCHEMA_VERSION = 1;
+/** The newest that this build reads. `schemaVersionOf` tells which one it writes. */
+export const SCHEMA_VERSION = 2;
 
 const interval = z.tuple([z.number(), z.number()]);
 const perPhase = z.record(z.enum(PHASES), seconds);
@@ -217,7 +218,7 @@ const settings = z.object({
 });
 
 export const resultFileSchema = z.object({
-  schemaVersion: z.literal(SCHEMA_VERSION),
+  schemaVersion: z.literal([1, SCHEMA_VERSION]),
   complete: z.boolean(),
   /** When the run started, ISO 8601. */
   date: maybe(z.string()),
@@ -243,3 +244,11 @@ export type Commit = z.infer<typeof commit>;
 export type Workload = z.infer<typeof workload>;
 export type Settings = z.infer<typeof settings>;
 export type Warning = ResultFile["warnings"][number];
+
+/** A reader of version 1 would take any case for mass without a map, so it must refuse the others. */
+export function schemaVersionOf(
+  cases: readonly Pick<ResultCase, "workload">[],
+): ResultFile["schemaVersion"] {
+  const plain = cases.every(({ workload: { operator, map } }) => operator === "mass" && !map);
+  return plain ? 1 : SCHEMA_VERSION;
+}

@@ -22,6 +22,9 @@ function settingColumns(group: object): Record<string, Column> {
   return Object.fromEntries(columns) as Record<string, Column>;
 }
 
+// New columns come last, so that the others keep their places.
+const { operator, map, ...firstSettings } = settingColumns(WORKLOAD);
+
 const COLUMNS: Record<string, Column> = {
   file: (entry) => entry.file.name,
   complete: (entry) => entry.file.result.complete,
@@ -33,7 +36,7 @@ const COLUMNS: Record<string, Column> = {
   id: (entry) => entry.id,
   method: (entry) => entry.method,
   ...settingColumns(SIZES),
-  ...settingColumns(WORKLOAD),
+  ...firstSettings,
   ...settingColumns(VARIANT),
   status: (entry) => entry.status,
   verified: (entry) => entry.verified,
@@ -71,6 +74,8 @@ const COLUMNS: Record<string, Column> = {
     ]),
   ),
   sampling: (entry) => entry.sampling,
+  operator,
+  map,
 };
 
 /** One line per case of every file, in seconds and bytes at full precision. */
