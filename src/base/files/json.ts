@@ -2,7 +2,7 @@ import { readFile } from "node:fs/promises";
 import { InputError, causeOf } from "../errors.js";
 
 /** UTF-16 without a byte-order mark shows in the zero byte of its first, ASCII, character. */
-function encodingOf([first, second]: Uint8Array): string {
+export function encodingOf([first, second]: Uint8Array): string {
   if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return "utf-16le";
   if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0)) return "utf-16be";
   return "utf-8";
