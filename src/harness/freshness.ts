@@ -36,9 +36,10 @@ export class Freshness {
   /** Call it after every sample. It throws if that kept values, and sets the next one's scale. */
   check(): void {
     const scale = this.assembly.densityScale;
-    const found = Float64Array.from(
-      this.banks.flatMap(({ values, probes }) => Array.from(probes, (at) => values[at] / scale)),
-    );
+    const found = new Float64Array(PROBES * this.banks.length);
+    this.banks.forEach(({ values, probes }, bank) => {
+      for (let k = 0; k < probes.length; k++) found[PROBES * bank + k] = values[probes[k]] / scale;
+    });
     if (this.first === undefined) {
       this.first = found;
       this.largest = found.reduce((most, value) => Math.max(most, Math.abs(value)), 0);

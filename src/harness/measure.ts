@@ -5,6 +5,7 @@ import { RunError } from "../base/errors.js";
 import { Assembly } from "../parallel/assembly.js";
 import { collectGarbage } from "../parallel/garbage.js";
 import type { WorkerPool } from "../parallel/pool.js";
+import type { RunRecord } from "../parallel/timing.js";
 import { median } from "../base/statistics/summary.js";
 import { verifyAssembly } from "../accuracy/verification/verify.js";
 import { MemoryRise } from "./peak-memory.js";
@@ -56,8 +57,6 @@ export interface OpenCase {
   finish(): Promise<Measurement>;
 }
 
-type Run = Measurement["typical"] & { seconds: number };
-
 export async function openCase(started: StartedPool, request: MeasureRequest): Promise<OpenCase> {
   const { spec, elementStride, memoryLimit, sampleSeconds, warmUpSeconds } = request;
   // An earlier case's matrix must go now: not during a sample, nor after this one's is allocated.
@@ -69,10 +68,10 @@ export async function openCase(started: StartedPool, request: MeasureRequest): P
     memoryLimit,
   });
   const freshness = new Freshness(assembly);
-  const run = async (): Promise<Run> => {
-    const timing = await assembly.run();
+  const run = async (): Promise<RunRecord> => {
+    const record = await assembly.sample();
     freshness.check();
-    return { seconds: timing.seconds, timing, timeline: assembly.timeline() };
+    return record;
   };
   const code = codeOf(spec);
   const cold = spec.threads > (started.warm.get(code) ?? 0);
@@ -117,7 +116,7 @@ async function finish(
   started: StartedPool,
   request: MeasureRequest,
   assembly: Assembly,
-  runs: readonly Run[],
+  runs: readonly RunRecord[],
   heldBytes: number,
 ): Promise<Measurement> {
   const rise = new MemoryRise();
@@ -132,10 +131,12 @@ async function finish(
 
   const { matrix, bytesMoved, limitedElements } = assembly;
   const untimed = { start: started.seconds, ...assembly.untimed, verify: verifySeconds };
+  const timings = runs.map((run) => run.timing());
+  const typical = runs.toSorted((a, b) => a.seconds - b.seconds)[(runs.length - 1) >> 1];
   const measurement = {
     samples: runs.map(({ seconds }) => seconds),
-    phases: perPhase((phase) => median(runs.map(({ timing }) => timing.phases[phase]))),
-    typical: runs.toSorted((a, b) => a.seconds - b.seconds)[(runs.length - 1) >> 1],
+    phases: perPhase((phase) => median(timings.map(({ phases }) => phases[phase]))),
+    typical: { timing: typical.timing(), timeline: typical.timeline() },
     checksum,
     peakMemoryBytes,
     facts: known

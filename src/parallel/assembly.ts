@@ -13,8 +13,8 @@ import type { KernelName } from "../assembly/kernel/names.js";
 import { RowMatrix } from "../assembly/matrix/row-matrix.js";
 import { type Allocation, allocate, requireMemory, splitByOwner } from "./allocate.js";
 import { type Ceilings, ceilingsOn, fillOnPool } from "./ceilings.js";
-import { REPORT, REPORT_FIELDS, SPAN_FIELDS, account } from "./timing.js";
-import { reported, sharedSeconds, timelineOf } from "./timing.js";
+import { REPORT, REPORT_FIELDS, RunRecord, SPAN_FIELDS } from "./timing.js";
+import { reported, sharedSeconds } from "./timing.js";
 import type { AssemblyTiming, Timeline } from "./timing.js";
 import {
   ASSEMBLY,
@@ -81,7 +81,7 @@ export class Assembly {
   limitedElements = 0;
   /** A factor on the density in the next run. */
   densityScale = 1;
-  private lastTimeline: Timeline = { seconds: 0, serial: [], stages: [] };
+  private last: RunRecord | undefined;
 
   private constructor(
     readonly pool: WorkerPool,
@@ -157,11 +157,15 @@ export class Assembly {
     }
   }
 
-  /** The timed region. It posts no message. */
   async run(
     signal?: AbortSignal,
     onProgress?: (fraction: number) => void,
   ): Promise<AssemblyTiming> {
+    return (await this.sample(signal, onProgress)).timing();
+  }
+
+  /** The timed region. It posts no message. */
+  async sample(signal?: AbortSignal, onProgress?: (fraction: number) => void): Promise<RunRecord> {
     const { id, dispatcher, allocation, bankLimit, classify, form, scale, reports } = this.prepared;
     const team = { threads: dispatcher.threads, signal };
     const { spans } = form.board;
@@ -186,10 +190,10 @@ export class Assembly {
         { passes: classification, spans: classify.board.spans },
         { passes: formation, spans },
       ];
-      this.lastTimeline = timelineOf(marks, dispatches, dispatcher.weights);
+      this.last = new RunRecord(marks, dispatches, dispatcher.weights, reports);
       this.limitedElements = reported(reports, REPORT.limitedElements);
       onProgress?.(1);
-      return account(this.lastTimeline, reports);
+      return this.last;
     } finally {
       clearInterval(ticker);
     }
@@ -197,7 +201,7 @@ export class Assembly {
 
   /** Of the last run. */
   timeline(): Timeline {
-    return this.lastTimeline;
+    return this.last!.timeline();
   }
 
   /** Overwrites the values, so verify first. */

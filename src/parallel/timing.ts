@@ -90,8 +90,35 @@ interface Dispatch {
 /** What the schedules balance in the rows' stage. */
 export type TileWeights = Pick<StageTimeline, "size" | "cost">;
 
+/** One run's records. They are evaluated when asked for, so that a sample costs the main thread little. */
+export class RunRecord {
+  readonly seconds: number;
+  private readonly dispatches: readonly Dispatch[];
+  private readonly reports: Float64Array;
+
+  /** It copies the shared arrays. */
+  constructor(
+    private readonly marks: readonly number[],
+    dispatches: readonly Dispatch[],
+    private readonly tiles: TileWeights,
+    reports: Float64Array,
+  ) {
+    this.dispatches = dispatches.map(({ passes, spans }) => ({ passes, spans: spans.slice() }));
+    this.reports = reports.slice();
+    this.seconds = marks.at(-1)! - marks[0] + reported(reports, REPORT.extrapolated);
+  }
+
+  timeline(): Timeline {
+    return timelineOf(this.marks, this.dispatches, this.tiles);
+  }
+
+  timing(): AssemblyTiming {
+    return account(this.timeline(), this.reports);
+  }
+}
+
 /** `marks` are the shared clock's readings around the main thread's two turns, and at the end. */
-export function timelineOf(
+function timelineOf(
   marks: readonly number[],
   dispatches: readonly Dispatch[],
   tiles: TileWeights,
@@ -127,7 +154,7 @@ export function timelineOf(
  * Splits a timeline's wall time. A stage lasts from the end of the one before, or from its first
  * unit after a dispatch, to its last unit's end; whatever no stage or serial turn covers is dispatch.
  */
-export function account(timeline: Timeline, reports: Float64Array): AssemblyTiming {
+function account(timeline: Timeline, reports: Float64Array): AssemblyTiming {
   const threads = reports.length / REPORT_FIELDS;
   // Per phase and then per worker.
   const [busy, idle] = [0, 1].map(() => new Float64Array(PHASES.length * threads));
