@@ -44,8 +44,8 @@ export default {
 
   form({ id }, team) {
     const { formation, board, scale, reports } = formations.get(id)!;
-    const { clock, kernel, density } = formation.workspace;
-    density.scale = scale[0];
+    const { clock, kernel, coefficients } = formation.workspace;
+    coefficients.scale = scale[0];
     kernel.discard();
     clock.reset();
     formation.moments.limitedElements = 0;

@@ -2,15 +2,16 @@
 import { product } from "../base/axes.js";
 import type { Problem } from "../geometry/problem.js";
 import { type Domain, compileDomain } from "../geometry/domain.js";
-import { type Field, compileField } from "../geometry/expression/field.js";
+import { type Field, compileTerms } from "../geometry/expression/field.js";
 import { SubcellIntegrator, subcellBatch } from "./elements/subcells.js";
-import { type LoadedMethod, WorkspaceContext } from "./former-context.js";
+import { type LoadedMethod, WorkspaceContext, requireOperator } from "./former-context.js";
 import { Inputs, type SlotCounts } from "./inputs/inputs.js";
 import { MomentIntegrator } from "./inputs/moments.js";
 import { Arena } from "./kernel/heap.js";
 import type { Backend } from "./kernel/jobs.js";
 import { Kernel } from "./kernel/kernel.js";
 import type { RowFormer } from "./method.js";
+import { Operator } from "./operator.js";
 import { PhaseClock } from "./phases.js";
 import { Classifier } from "./plan/classify.js";
 import { type FunctionRange, type MeshIndex, createMeshIndex } from "./plan/mesh-index.js";
@@ -24,6 +25,7 @@ import type { Workspace } from "./workspace.js";
 /** What an assembly is, before anything is computed. */
 export interface AssemblyPlan {
   readonly space: SplineSpace;
+  readonly operator: Operator;
   readonly method: LoadedMethod;
   readonly tiling: Tiling;
   readonly units: Units;
@@ -39,14 +41,17 @@ export function planAssembly(
   threads: number,
   given: Partial<Pick<AssemblyPlan, "held" | "elementStride" | "index">> = {},
 ): AssemblyPlan {
+  requireOperator(method, problem.operator);
   const space = new SplineSpace(problem);
+  const operator = new Operator(problem);
   const tiling = new Tiling(space, method.quadrature);
   const {
     held = { from: 0, to: product(space.functions) },
     elementStride = 1,
     index = createMeshIndex(space, tiling.places),
   } = given;
-  return { space, method, tiling, units: new Units(space, threads), held, elementStride, index };
+  const units = new Units(space, threads);
+  return { space, operator, method, tiling, units, held, elementStride, index };
 }
 
 /** The heap holds the inputs, each thread's scratch, and the first bank of values. */
@@ -60,14 +65,15 @@ export interface AssemblyMemory {
 /** For the stages that need no heap. */
 export class Classification {
   readonly domain: Domain;
-  readonly density: Field;
+  readonly coefficients: Field;
   readonly classifier: Classifier;
   readonly slots: SlotAssigner;
 
   constructor(readonly plan: AssemblyPlan) {
     const { space, index, method, held } = plan;
     this.domain = compileDomain(space.problem);
-    this.density = compileField(space.problem.densityExpression, "density");
+    const role = space.problem.map === null ? "density" : "density, or its factor from the map,";
+    this.coefficients = compileTerms(plan.operator.coefficients, role);
     this.classifier = new Classifier(space, this.domain, index, method.quadrature, held);
     this.slots = new SlotAssigner(space, index, method.quadrature, held);
   }
@@ -84,16 +90,16 @@ export class Formation {
   former: RowFormer | undefined;
 
   constructor(
-    { plan, domain, density }: Classification,
+    { plan, domain, coefficients }: Classification,
     memory: AssemblyMemory,
     backend: Backend,
     rank: number,
     checkpoint: () => void,
   ) {
-    const { space, index, tiling, held, elementStride } = plan;
+    const { space, operator, index, tiling, held, elementStride } = plan;
     const { quadrature } = plan.method;
     const shared = new Arena();
-    const inputs = new Inputs(space, index, quadrature, held, memory.slots, shared);
+    const inputs = new Inputs(space, operator, index, quadrature, held, memory.slots, shared);
     const batch = subcellBatch(space, memory.slots.cut);
     const subcellMatrices = shared.take(batch.elements * batch.size);
     this.inputsEnd = shared.end;
@@ -103,7 +109,8 @@ export class Formation {
     this.workspace = {
       space,
       domain,
-      density,
+      operator,
+      coefficients,
       quadrature,
       tiling,
       index,

@@ -1,9 +1,12 @@
 import { type Axis, type Triple, indicesOf, perAxis } from "../base/axes.js";
+import { InputError } from "../base/errors.js";
 import { CUT, INTERIOR } from "../geometry/element-type.js";
+import type { OperatorName } from "../geometry/problem.js";
 import { ABOVE, BELOW, nestedElement } from "../spline/discontinuous.js";
 import type { ElementFactors } from "./inputs/axis-tables.js";
 import type { ElementArrays } from "./inputs/inputs.js";
 import type { Factor, FormerContext, Method, Row, Term, Tile } from "./method.js";
+import type { OperatorTerm } from "./operator.js";
 import { regularPhase } from "./phases.js";
 import { NO_BOX, boxAxis, boxKnot, boxSide, boxLayers } from "./plan/mesh-index.js";
 import type { PencilTile } from "./plan/tiling.js";
@@ -48,22 +51,27 @@ export class WorkspaceContext implements FormerContext {
   }
 
   terms(fn: number): Term[] {
+    return this.workspace.operator.terms.flatMap((term) => this.partsOf(term, fn));
+  }
+
+  /** One of the operator's terms, split by the rules that integrate it. */
+  private partsOf(term: OperatorTerm, fn: number): Term[] {
     const { space, index, inputs, quadrature } = this.workspace;
     const row = indicesOf(fn, space.functions);
     if (quadrature !== "gauss" && index.functionType[fn] === INTERIOR)
-      return [this.weightedTerm(row)];
+      return [this.weightedTerm(term, row)];
     const box = index.dwqBox[fn];
-    const terms = box === NO_BOX ? [] : this.dwqBoxTerms(row, box);
+    const terms = box === NO_BOX ? [] : this.dwqBoxTerms(term, row, box);
     const from = perAxis((k) => space.bases[k].firstSpan(row[k]) + boxLayers(box, k, BELOW));
     const to = perAxis((k) => space.bases[k].endSpan(row[k]) - boxLayers(box, k, ABOVE));
-    const gauss = perAxis((axis) => inputs.tables[axis].gauss);
-    const bernstein = perAxis((axis) => inputs.tables[axis].bernstein);
+    const gauss = perAxis((axis) => inputs.tables[axis].gauss[term.pair[axis]]);
+    const bernstein = perAxis((axis) => inputs.tables[axis].bernstein[term.pair[axis]]);
     this.forElements(from, to, (element, number) => {
       const type = index.elementType[number];
       if (type === CUT && inputs.moments.count > 0) {
-        terms.push(this.elementTerm("cut", row, element, inputs.moments, bernstein));
+        terms.push(this.elementTerm("cut", term, row, element, inputs.moments, bernstein));
       } else if (type === INTERIOR) {
-        terms.push(this.elementTerm("gauss", row, element, inputs.gaussDensity, gauss));
+        terms.push(this.elementTerm("gauss", term, row, element, inputs.gaussCoefficients, gauss));
       }
     });
     return terms;
@@ -83,28 +91,28 @@ export class WorkspaceContext implements FormerContext {
   }
 
   /** The standard rules on a whole support. */
-  private weightedTerm(row: Triple): Term {
+  private weightedTerm({ coefficient, pair }: OperatorTerm, row: Triple): Term {
     const { space, inputs } = this.workspace;
     const { tables, gridStride } = inputs;
     return {
       kind: "weighted",
       data: tables.reduce(
         (at, along, axis) => at + along.firstPoint(row[axis]) * gridStride[axis],
-        inputs.grid,
+        inputs.grid + coefficient * inputs.gridSize,
       ),
       factors: perAxis((axis) => ({
         points: tables[axis].pointCount(row[axis]),
         step: gridStride[axis],
         offset: 0,
         columns: space.layout.columnCount(axis, row[axis]),
-        table: tables[axis].standardRule(row[axis]) + tables[axis].tableAt,
-        tableRow: tables[axis].width,
+        table: tables[axis].standardRule(row[axis]) + tables[axis].tableAt(pair[axis]),
+        tableRow: tables[axis].tableRow,
       })),
     };
   }
 
   /** A DWQ box: its standard points as one term, and one term per element with nested points. */
-  private dwqBoxTerms(row: Triple, box: number): Term[] {
+  private dwqBoxTerms(term: OperatorTerm, row: Triple, box: number): Term[] {
     const { space, inputs } = this.workspace;
     const axis = boxAxis(box);
     const side = boxSide(box);
@@ -118,27 +126,35 @@ export class WorkspaceContext implements FormerContext {
     const [low, high] = side === BELOW ? [from[axis], knot - nests] : [knot + nests, to[axis]];
     const terms: Term[] = [];
     if (low < high) {
-      const whole = this.weightedTerm(row);
+      const whole = this.weightedTerm(term, row);
       const skipped = tables.points.start[low] - tables.firstPoint(row[axis]);
       const data = whole.data + skipped * whole.factors[axis].step;
       const points = tables.points.start[high] - tables.points.start[low];
-      const table = rule + tables.tableAt + skipped * tables.width;
+      const table = rule + tables.tableAt(term.pair[axis]) + skipped * tables.tableRow;
       terms.push(withFactor({ ...whole, data }, axis, { points, table }));
     }
     if (!nests) return terms;
     [from[axis], to[axis]] = [beside, beside + 1];
-    const mixed = perAxis((other) =>
-      other === axis ? tables.gauss : inputs.tables[other].weighted,
+    const mixed = perAxis(
+      (other) => inputs.tables[other][other === axis ? "gauss" : "weighted"][term.pair[other]],
     );
     this.forElements(from, to, (element) => {
-      const term = this.elementTerm("weighted", row, element, inputs.gaussDensity, mixed);
-      terms.push(withFactor(term, axis, { table: rule + tables.nestedAt }));
+      const part = this.elementTerm(
+        "weighted",
+        term,
+        row,
+        element,
+        inputs.gaussCoefficients,
+        mixed,
+      );
+      terms.push(withFactor(part, axis, { table: rule + tables.nestedAt(term.pair[axis]) }));
     });
     return terms;
   }
 
   private elementTerm(
     kind: Term["kind"],
+    { coefficient }: OperatorTerm,
     row: Triple,
     element: Triple,
     arrays: ElementArrays,
@@ -146,7 +162,10 @@ export class WorkspaceContext implements FormerContext {
   ): Term {
     const { space } = this.workspace;
     const stride = space.elementStride;
-    const array = arrays.addressOf(element[0] + element[1] * stride[1] + element[2] * stride[2]);
+    const array = arrays.addressOf(
+      element[0] + element[1] * stride[1] + element[2] * stride[2],
+      coefficient,
+    );
     return {
       kind,
       data: factors.reduce(
@@ -183,4 +202,11 @@ export interface LoadedMethod extends BuiltInMethod {
   readonly serial: boolean;
   /** A user's file, as an absolute path; null for a built-in method. */
   readonly file: string | null;
+}
+
+export function requireOperator({ name, operators }: LoadedMethod, operator: OperatorName): void {
+  if (operators === undefined || operators.includes(operator)) return;
+  throw new InputError(
+    `The method ${name} forms only ${operators.join(" and ")} matrices, not ${operator}. Choose another method or --operator.`,
+  );
 }

@@ -30,10 +30,12 @@ export function hollowFormation(classification: Classification, slots: SlotCount
 export function measureHeap(plan: AssemblyPlan, slots: SlotCounts): HeapSizes {
   const formation = hollowFormation(new Classification(plan), slots);
   const { arena, inputs } = formation.workspace;
-  const { gaussDensity, moments, gridSize } = inputs;
+  const { gaussCoefficients, moments, gridSize } = inputs;
+  const perCoefficient =
+    gaussCoefficients.count * gaussCoefficients.size + moments.count * moments.size + gridSize;
   return {
     inputs: formation.inputsEnd,
-    bulkInputs: gaussDensity.count * gaussDensity.size + moments.count * moments.size + gridSize,
+    bulkInputs: plan.operator.coefficients.length * perCoefficient,
     scratchPerThread: arena.end - formation.inputsEnd,
   };
 }
@@ -43,7 +45,7 @@ export function valuesStart({ inputs, scratchPerThread }: HeapSizes, threads: nu
   const start = inputs + threads * scratchPerThread;
   if (start > HEAP_LIMIT) {
     throw new InputError(
-      `The density values, moments and scratch need ${formatBytes(8 * start)}, and must fit in 4 GiB. Use fewer elements or threads, or the method dwq.`,
+      `The coefficients, moments and scratch need ${formatBytes(8 * start)}, and must fit in 4 GiB. Use fewer elements or threads, or the method dwq.`,
     );
   }
   return start;

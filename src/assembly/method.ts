@@ -37,7 +37,7 @@ export interface Factor {
  */
 export interface Term {
   /**
-   * "gauss": the density at an interior element's Gauss points. "weighted": the density at weighted
+   * "gauss": a coefficient at an interior element's Gauss points. "weighted": one at weighted
    * points. "cut": a cut element's Bernstein moments, which take the place of points.
    */
   readonly kind: "gauss" | "weighted" | "cut";
@@ -54,7 +54,7 @@ export interface FormerContext {
   /** The function numbers, ix + nx·(iy + ny·iz), of the rows that a tile must form. */
   rows(tile: Tile): number[];
   row(fn: number): Row;
-  /** The terms that add up to a row, under the method's quadrature. */
+  /** The terms that add up to a row of the problem's operator, under the method's quadrature. */
   terms(fn: number): Term[];
   /** Adds to the count of operations that the results report. */
   countMultiplyAdds(count: number): void;
@@ -72,6 +72,8 @@ export interface Method<Context = FormerContext> {
    * everywhere; "hybrid", weighted in interior rows; "dwq", also in the DWQ boxes of cut rows.
    */
   readonly quadrature: "gauss" | "hybrid" | "dwq";
+  /** Those that it can form. By default all, as a method does that adds up `terms`. */
+  readonly operators?: readonly ("mass" | "stiffness")[];
   /** Whether it runs on one thread only. */
   readonly serial?: boolean;
   /** Called once on each worker, outside the timed region. */

@@ -2,6 +2,8 @@
 import { InputError, RunError, codeOf, messageOf } from "../base/errors.js";
 import { suggest } from "../base/text/suggest.js";
 import { CUT, INTERIOR } from "../geometry/element-type.js";
+import { isOneOf } from "../geometry/expression/tree.js";
+import { OPERATOR_NAMES } from "../geometry/problem.js";
 import { FactorizedElement, GaussElement, WeightedElement } from "./elements/element-formers.js";
 import type { ElementFormer } from "./elements/element-formers.js";
 import { ElementLoop } from "./elements/element-loop.js";
@@ -47,7 +49,7 @@ export async function loadMethodFile(
   if (typeof method?.createFormer !== "function") {
     throw new InputError(`${label} must have a default export { name, quadrature, createFormer }.`);
   }
-  const { name, quadrature } = method;
+  const { name, quadrature, operators } = method;
   if (typeof name !== "string" || !/^\w[\w-]{0,39}$/.test(name) || taken.includes(name)) {
     throw new InputError(
       `${label} needs a name of its own, of at most 40 letters, digits and hyphens.`,
@@ -56,8 +58,15 @@ export async function loadMethodFile(
   if (quadrature !== "gauss" && quadrature !== "hybrid" && quadrature !== "dwq") {
     throw new InputError(`${label} must state its quadrature: "gauss", "hybrid" or "dwq".`);
   }
+  const known = (list: unknown): boolean =>
+    Array.isArray(list) && list.length > 0 && list.every((item) => isOneOf(OPERATOR_NAMES, item));
+  if (operators !== undefined && !known(operators)) {
+    throw new InputError(
+      `${label} must give its operators as a list, such as ["mass"], of ${OPERATOR_NAMES.join(", ")}.`,
+    );
+  }
   const createFormer = guardFormer(name, method.createFormer.bind(method));
-  return { name, quadrature, serial: method.serial === true, file, createFormer };
+  return { name, quadrature, operators, serial: method.serial === true, file, createFormer };
 }
 
 /** Refuses async work, and names the method in what it throws. */

@@ -2,7 +2,7 @@
 // elements. All of it is timed. The threads share a stage's units, which start once the stage before has ended.
 import { subcellBatch } from "./elements/subcells.js";
 import type { AssemblyPlan, Classification, Formation } from "./formation.js";
-import { evaluateDensity } from "./inputs/density.js";
+import { evaluateCoefficients } from "./inputs/coefficients.js";
 import { fillTables } from "./inputs/fill-tables.js";
 import type { Phase } from "./phases.js";
 import type { SlotRange } from "./plan/slots.js";
@@ -42,11 +42,11 @@ const FORMATION = {
     units: ({ units }) => units.rules.length,
     work: ({ workspace, units }, unit) => fillTables(workspace, units.rules[unit]),
   },
-  // The density, at the points that some row reads.
+  // The operator's coefficients, at the points that some row reads.
   input: {
     phase: "input",
     units: ({ units }) => units.elements.count,
-    work: ({ workspace, units }, unit) => evaluateDensity(workspace, units.elements.at(unit)),
+    work: ({ workspace, units }, unit) => evaluateCoefficients(workspace, units.elements.at(unit)),
   },
   // A cut element's moments, which the rows contract like values at points.
   "cut moments": {

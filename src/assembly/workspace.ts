@@ -3,6 +3,7 @@ import type { Domain } from "../geometry/domain.js";
 import type { Arena } from "./kernel/heap.js";
 import type { Kernel } from "./kernel/kernel.js";
 import type { Inputs } from "./inputs/inputs.js";
+import type { Operator } from "./operator.js";
 import type { PhaseClock } from "./phases.js";
 import type { MeshIndex, Quadrature } from "./plan/mesh-index.js";
 import type { SplineSpace } from "./plan/space.js";
@@ -13,7 +14,9 @@ import type { RowStore } from "./row-store.js";
 export interface Workspace {
   readonly space: SplineSpace;
   readonly domain: Domain;
-  readonly density: Field;
+  readonly operator: Operator;
+  /** The operator's, compiled. */
+  readonly coefficients: Field;
   readonly quadrature: Quadrature;
   readonly tiling: Tiling;
   readonly index: MeshIndex;

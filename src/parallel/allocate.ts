@@ -53,17 +53,18 @@ export function estimateAssembly(
 
   const { quadrature } = method;
   const gauss = quadrature === "gauss" ? interior : Math.min(interior, Math.ceil(cut * degree));
-  const sizes = measureHeap(planAssembly(problem, method, threads, { index }), { gauss, cut });
+  const plan = planAssembly(problem, method, threads, { index });
+  const sizes = measureHeap(plan, { gauss, cut });
   const bytes =
     8 * (sizes.inputs + (method.serial ? 1 : threads) * sizes.scratchPerThread + values);
 
   const functions = product(space.order);
-  const pointLoop = functions ** 3 / 2;
+  const pointLoop = (plan.operator.derivatives.length * functions ** 3) / 2;
   const rowCost =
     cutRows * costPerValue(CUT, quadrature) + (rows - cutRows) * costPerValue(INTERIOR, quadrature);
   const regular = method.wholeMesh
     ? interior * pointLoop
-    : rowCost * product(meanColumns) * (degree + 4);
+    : rowCost * product(meanColumns) * (degree + 4) * plan.operator.terms.length;
   const subcells = problem.cut === "subcell" ? 12 * cut * pointLoop : 0;
   return {
     bytes: Math.ceil(bytes) + meshIndexBytes(space),

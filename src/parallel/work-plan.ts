@@ -157,11 +157,14 @@ function costOf(plan: AssemblyPlan, { name, cut }: Pass, unit: number): number {
   return 1;
 }
 
-/** The points at which a strip evaluates the density, and one for each look at an element. */
-function pointsOf({ space, index, method }: AssemblyPlan, { layer, from, to }: Strip): number {
+/** The points at which a strip evaluates the coefficients, and one for each look at an element. */
+function pointsOf(
+  { space, operator, index, method }: AssemblyPlan,
+  { layer, from, to }: Strip,
+): number {
   const [, line, plane] = space.elementStride;
   const gauss = product(space.order);
-  const weighted = method.quadrature === "gauss" ? 0 : 2 ** 3;
+  const weighted = method.quadrature === "gauss" ? 0 : (2 + operator.order) ** 3;
   let points = (to - from) * line;
   for (let element = layer * plane + from * line; element < layer * plane + to * line; element++) {
     if (index.elementType[element] !== INTERIOR) continue;

@@ -1,3 +1,5 @@
+export type DerivativeOrder = 0 | 1;
+
 /**
  * B-splines on one knot vector. A function is known by its number, a knot span by the number of
  * the first function that lives on it.
@@ -20,6 +22,23 @@ export class SplineBasis {
       knots[k] = breakpoints[Math.min(Math.max(k - degree, 0), last)];
     }
     return new SplineBasis(degree, knots);
+  }
+
+  /** Degree p − 1 on the same spans. B′_i = slopeOf(i − 1) · its B_(i − 1) − slopeOf(i) · its B_i. */
+  lowered(): SplineBasis {
+    return new SplineBasis(this.degree - 1, this.knots.subarray(1, -1));
+  }
+
+  slopeOf(loweredFunction: number): number {
+    const { degree, knots } = this;
+    return degree / (knots[loweredFunction + degree + 1] - knots[loweredFunction + 1]);
+  }
+
+  /** One less continuity at each inner knot. Span e becomes span 2e. */
+  roughened(): SplineBasis {
+    const { degree, functions } = this;
+    const knots = [...this.knots].flatMap((at, k) => (k > degree && k < functions ? [at, at] : at));
+    return new SplineBasis(degree, Float64Array.from(knots));
   }
 
   get spans(): number {
@@ -45,28 +64,56 @@ export class SplineBasis {
   }
 
   /**
-   * Writes the p + 1 values of a span's functions at its local coordinate t in [0, 1].
+   * Writes the p + 1 values or derivatives of a span's functions at its local coordinate t in [0, 1].
    * Working from t, not from x, keeps tiny values accurate relative to themselves.
    */
-  evaluate(span: number, t: number, out: Float64Array, at = 0): void {
+  evaluate(
+    span: number,
+    t: number,
+    out: Float64Array,
+    at = 0,
+    derivative: DerivativeOrder = 0,
+  ): void {
     out[at] = 1;
-    for (let level = 1; level <= this.degree; level++) this.raise(span, level, t, out, at);
+    for (let level = 1; level <= this.degree - derivative; level++)
+      this.raise(span, level, t, out, at);
+    if (derivative) this.difference(span, out, at);
   }
 
   /**
-   * Bézier extraction: function span + k is Σ_b out[b·(p+1) + k] · Bernstein_b on the span.
-   * Each coefficient is a blossom at the span's ends, so none is negative.
+   * Bézier extraction: function span + k, or its derivative, is Σ_b out[b·(p+1) + k] · Bernstein_b
+   * of degree p on the span. Each coefficient comes from blossoms at the span's ends, so a zero is
+   * exact, and only a derivative's can be negative.
    */
-  bezier(span: number): Float64Array {
-    const order = this.degree + 1;
+  bezier(span: number, derivative: DerivativeOrder = 0): Float64Array {
+    const p = this.degree;
+    const order = p + 1;
     const out = new Float64Array(order * order);
-    for (let b = 0; b < order; b++) {
+    for (let b = 0; b <= p - derivative; b++) {
       out[b * order] = 1;
-      for (let level = 1; level < order; level++) {
+      for (let level = 1; level <= p - derivative; level++) {
         this.raise(span, level, level <= b ? 1 : 0, out, b * order);
+      }
+      if (derivative) this.difference(span, out, b * order);
+    }
+    // Degree elevation, from p − 1.
+    for (let b = p; derivative && b > 0; b--) {
+      for (let at = b * order; at < (b + 1) * order; at++) {
+        out[at] = (b * out[at - order] + (p - b) * out[at]) / p;
       }
     }
     return out;
+  }
+
+  /** Turns a span's values of degree p − 1, in place, into the derivatives of degree p. */
+  private difference(span: number, out: Float64Array, at: number): void {
+    let carry = 0;
+    for (let k = 0; k < this.degree; k++) {
+      const share = this.slopeOf(span + k) * out[at + k];
+      out[at + k] = carry - share;
+      carry = share;
+    }
+    out[at + this.degree] = carry;
   }
 
   /** One step of the Cox–de Boor recurrence, in place, from degree level − 1 to level. */

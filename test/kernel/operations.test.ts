@@ -51,7 +51,7 @@ const OPERATIONS = {
       bands.forEach(([first, count], j) => kernel.words.set([first, first + count], 2 * (END + j)));
       kernel.contract(
         target.at(C, bands.length, n, 303).batch(turns, 2500),
-        started ? start.at(D, bands.length, n, 305) : null,
+        started ? start.at(D, bands.length, n, 305).batch(turns, 7) : null,
         { table: A, tableRow: 9, bands: END, terms: 0 },
         input.at(B, 9, n, 301).batch(turns, 5),
       );
@@ -59,7 +59,7 @@ const OPERATIONS = {
         bands.forEach(([first, count], j) => {
           for (let x = 0; x < n; x++) {
             const out = C + 2500 * t + 303 * j + x;
-            v[out] = started ? v[D + 305 * j + x] : 0;
+            v[out] = started ? v[D + 7 * t + 305 * j + x] : 0;
             for (let q = first; q < first + count; q++)
               v[out] += v[A + 9 * q + j] * v[B + 5 * t + 301 * q + x];
           }

@@ -7,14 +7,18 @@ import { nativeKernel } from "../support/native.ts";
 import { testWith } from "../support/tools.ts";
 
 const density = "2 + sin(3x + y) * cos(2z)";
-const SPECS = ["paper", "sphere"].map((geometry) => ({
+const SPECS = [
+  { geometry: "paper", operator: "mass" },
+  { geometry: "sphere", operator: "mass" },
+  { geometry: "paper", operator: "stiffness", map: "x+0.1sin(y); y+0.2x*z; z+0.1x^2" },
+].map((workload) => ({
   degree: [3, 2, 3],
   elements: [10, 11, 9],
-  geometry,
+  ...workload,
   density,
 }));
 
-describe.each(SPECS)("on $geometry", (spec) => {
+describe.each(SPECS)("$operator on $geometry", (spec) => {
   describe.each(["element-loop", "gauss", "hybrid", "dwq"])("%s gives the same bits", (method) => {
     const expected = async () => (await assemble(spec, { method })).matrix;
 

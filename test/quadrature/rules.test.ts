@@ -9,6 +9,7 @@ import {
   insertDiscontinuity,
 } from "../../dist/src/spline/discontinuous.js";
 import { gaussRule } from "../../dist/src/spline/gauss.js";
+import { oneSidedRules, standardRules } from "../../dist/src/spline/test-rules.js";
 import { WeightedPoints, sampleBasis, weightedRule } from "../../dist/src/spline/weighted.js";
 
 const DEGREES = [1, 2, 3, 4, 5, 6, 7, 8];
@@ -199,5 +200,66 @@ describe("discontinuous weighted quadrature", () => {
       const gauss = (weights[q] / 24) * bSpline(basis.knots, 12, p, (12 + t) / 24);
       expect(rule.weights[q] / gauss).toBeCloseTo(1, 10);
     });
+  });
+});
+
+describe("rules for derivatives", () => {
+  const slope = (knots, i, p, x) =>
+    [0, 1].reduce((sum, k) => {
+      const length = knots[i + k + p] - knots[i + k];
+      return length > 0 ? sum + ((1 - 2 * k) * p * bSpline(knots, i + k, p - 1, x)) / length : sum;
+    }, 0);
+
+  /** Over both orders and all splines with doubled knots, relative to ∫ |integrand|. */
+  function worstError(basis, fn, rules) {
+    const { knots, degree: p } = basis;
+    const rough = [...knots].flatMap((x, k) => (k > p && k < basis.functions ? [x, x] : [x]));
+    const { points, weights } = gaussRule(p + 1);
+    const errors = rules.flatMap(({ from, to, weights: given }, order) => {
+      const [wrong, size] = [new Float64Array(rough.length), new Float64Array(rough.length)];
+      for (let e = from; e < to; e++) {
+        points.forEach((t, q) => {
+          const x = basis.start(e) + t * basis.width(e);
+          const exact = weights[q] * basis.width(e) * [bSpline, slope][order](knots, fn, p, x);
+          for (let j = 2 * e; j <= 2 * e + p; j++) {
+            const trial = bSpline(rough, j, p, x);
+            wrong[j] += (given[(e - from) * (p + 1) + q] - exact) * trial;
+            size[j] += Math.abs(exact) * trial;
+          }
+        });
+      }
+      return [...wrong].map((value, j) => (value === 0 ? 0 : Math.abs(value) / size[j]));
+    });
+    return Math.max(...errors);
+  }
+
+  test("are exact on splines with one less continuity, on both sides of a knot too", () => {
+    const property = fc.property(graded, fc.nat(), fc.nat(1), (basis, pick, side) => {
+      const points = new WeightedPoints(basis, 1);
+      const fn = pick % basis.functions;
+      const [rules] = standardRules(basis, sampleBasis(basis, 0, basis.spans), points, fn, fn + 1);
+      expect(rules).toHaveLength(2);
+      expect(worstError(basis, fn, rules)).toBeLessThan(1e-8);
+      const [knot, i] = [1 + (pick % (basis.spans - 1)), pick % basis.degree];
+      const oneSided = oneSidedRules(basis, points, knot, side)[i];
+      expect(worstError(basis, knot + i, oneSided)).toBeLessThan(1e-8);
+    });
+    fc.assert(property, { seed: 5, numRuns: 40 });
+  });
+
+  test.each(DEGREES.slice(1))("of degree %i have three points, and hardly cancel", (p) => {
+    const basis = uniform(p, 20);
+    const points = new WeightedPoints(basis, 1);
+    const all = [
+      ...standardRules(basis, sampleBasis(basis, 0, 20), points, 0, basis.functions),
+      ...[BELOW, ABOVE].flatMap((side) => oneSidedRules(basis, points, 10, side)),
+    ];
+    expect(all[10].map(used)).toEqual([3 * (p + 1), expect.any(Number)]);
+    expect(used(all[10][1])).toBeLessThanOrEqual(3 * (p + 1));
+    for (const [{ weights }] of all) {
+      const total = weights.reduce((sum, weight) => sum + weight);
+      expect(weights.reduce((sum, weight) => sum + Math.abs(weight), 0) / total).toBeLessThan(1.5);
+    }
+    expect(worstError(basis, 10, all[10])).toBeLessThan(1e-11);
   });
 });

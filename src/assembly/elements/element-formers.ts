@@ -1,8 +1,9 @@
 // The ways to form one element's matrix. Triples are in the order of the main sweep.
-import { type Triple, product, stridesOf } from "../../base/axes.js";
+import { type Axis, type Triple, product, stridesOf } from "../../base/axes.js";
 import { INTERIOR } from "../../geometry/element-type.js";
 import type { AxisTables } from "../inputs/axis-tables.js";
 import { operands } from "../kernel/kernel.js";
+import type { Derivative } from "../operator.js";
 import { ALL_ROWS, type ElementMatrix, FIRST_LAYER, WHOLE } from "../row-store.js";
 import type { Workspace } from "../workspace.js";
 import { type ElementPoints, weightedPoints } from "./element-points.js";
@@ -25,7 +26,7 @@ export interface ElementFormer {
  */
 export class GaussElement implements ElementFormer {
   private readonly tables: Triple<AxisTables>;
-  private readonly densityStride: Triple;
+  private readonly pointStride: Triple;
   private readonly loop: PointLoop;
   /** The products along a and b: [qb][qa][ib][ia]. */
   private readonly faceValues: number;
@@ -40,18 +41,23 @@ export class GaussElement implements ElementFormer {
   ) {
     const { space, inputs, arena } = workspace;
     this.tables = space.inSweep(inputs.tables);
-    this.densityStride = space.inSweep(inputs.gaussDensity.stride);
+    this.pointStride = space.inSweep(inputs.gaussCoefficients.stride);
     this.face = this.tables[0].order * this.tables[1].order;
-    this.loop = new PointLoop(workspace, inputs.gaussDensity.size, this.face);
+    this.loop = new PointLoop(workspace, inputs.gaussCoefficients.size, this.face);
     this.faceValues = arena.take(this.face ** 2);
     this.matrix = this.loop.matrixAt(arena.take((this.loop.functions + this.face) * this.loop.row));
   }
 
   add(element: Triple, number: number, lastOfStretch: boolean): void {
     const { loop, matrix, face } = this;
-    const { kernel, store } = this.workspace;
-    this.weigh(element, number);
-    this.evaluate(element);
+    const { kernel, store, operator, inputs } = this.workspace;
+    for (let k = 0; k < operator.terms.length; k++) {
+      const coefficient = inputs.gaussCoefficients.addressOf(number, operator.terms[k].coefficient);
+      this.weigh(element, coefficient, loop.weights + k * loop.functions);
+    }
+    for (let k = 0; k < operator.derivatives.length; k++) {
+      this.evaluate(element, operator.derivatives[k], loop.values + k * loop.functions * loop.row);
+    }
     loop.sum(loop.functions, matrix.address);
     loop.mirror(matrix.address, lastOfStretch ? loop.functions : face);
     store.addElement(element, matrix, this.rowType, lastOfStretch ? WHOLE : FIRST_LAYER);
@@ -64,39 +70,47 @@ export class GaussElement implements ElementFormer {
     this.workspace.kernel.zero(this.matrix.address, (functions + this.face) * row);
   }
 
-  private weigh(element: Triple, number: number): void {
-    const { kernel, inputs } = this.workspace;
-    const heap = kernel.values;
+  private weigh(element: Triple, coefficient: number, out: number): void {
+    const heap = this.workspace.kernel.values;
     const { 0: a, 1: b, 2: c } = this.tables;
-    const { 0: stepA, 1: stepB, 2: stepC } = this.densityStride;
-    const density = inputs.gaussDensity.addressOf(number);
+    const { 0: stepA, 1: stepB, 2: stepC } = this.pointStride;
     const alongA = a.gaussWeights + element[0] * a.order;
     const alongB = b.gaussWeights + element[1] * b.order;
     const alongC = c.gaussWeights + element[2] * c.order;
-    for (let qc = 0, out = this.loop.weights; qc < c.order; qc++) {
+    for (let qc = 0; qc < c.order; qc++) {
       for (let qb = 0; qb < b.order; qb++) {
         const weight = heap[alongC + qc] * heap[alongB + qb];
-        for (let qa = 0, at = density + qb * stepB + qc * stepC; qa < a.order; qa++, at += stepA) {
+        for (
+          let qa = 0, at = coefficient + qb * stepB + qc * stepC;
+          qa < a.order;
+          qa++, at += stepA
+        ) {
           heap[out++] = weight * heap[alongA + qa] * heap[at];
         }
       }
     }
   }
 
-  /** All functions' values at each point, as outer products of the directions' values. */
-  private evaluate(element: Triple): void {
+  /** A derivative of all functions at each point, as outer products of the directions' values. */
+  private evaluate(element: Triple, derivative: Derivative, out: number): void {
     const { faceValues, loop, face } = this;
-    const { kernel } = this.workspace;
+    const { kernel, space } = this.workspace;
     const { 0: a, 1: b, 2: c } = this.tables;
-    data.at(a.gaussValuesAt(element[0], 0), 1, a.order).batch(a.order, a.order);
+    const along = (rank: Axis, q: number): number =>
+      this.tables[rank].gaussValuesAt(
+        element[rank],
+        q,
+        derivative === space.mainSweep[rank] ? 1 : 0,
+      );
+    data.at(along(0, 0), 1, a.order).batch(a.order, a.order);
     for (let qb = 0; qb < b.order; qb++) {
       products.at(faceValues + qb * a.order * face, b.order, a.order).batch(a.order, face);
-      kernel.multiply(products, "=", values.at(b.gaussValuesAt(element[1], qb), b.order, 1), data);
+      kernel.multiply(products, "=", values.at(along(1, qb), b.order, 1), data);
     }
     data.at(faceValues, 1, face).batch(face, face);
     for (let qc = 0; qc < c.order; qc++) {
-      products.at(loop.values + qc * face * loop.row, c.order, face).batch(face, loop.row);
-      kernel.multiply(products, "=", values.at(c.gaussValuesAt(element[2], qc), c.order, 1), data);
+      products.at(out + qc * face * loop.row, c.order, face).batch(face, loop.row);
+      kernel.multiply(products, "=", values.at(along(2, qc), c.order, 1), data);
     }
   }
 }
@@ -106,18 +120,22 @@ export class FactorizedElement implements ElementFormer {
   /** [qc][qb][ia][ja], [qc][ib][jb][ia][ja] and [ic][jc][ib][jb][ia][ja]. */
   private readonly first: number;
   private readonly second: number;
+  /** The terms that share their factors along c add up before those. */
+  private readonly termsByPair: readonly (readonly ElementPoints[])[];
   private readonly matrix: ElementMatrix;
 
   /** Only rows of the type `rowType` take the matrix. */
   constructor(
     private readonly workspace: Workspace,
-    private readonly points: ElementPoints,
+    terms: readonly ElementPoints[],
     private readonly rowType: number = ALL_ROWS,
   ) {
     const { space, inputs, arena } = workspace;
     const [a, b, c] = space.inSweep(inputs.tables);
     const line = a.order ** 2;
     const face = line * b.order ** 2;
+    const pairs = [...new Set(terms.map(({ factors }) => factors[2]))];
+    this.termsByPair = pairs.map((pair) => terms.filter(({ factors }) => factors[2] === pair));
     this.first = arena.take(c.width * b.width * line);
     this.second = arena.take(c.width * face);
     this.matrix = {
@@ -128,8 +146,25 @@ export class FactorizedElement implements ElementFormer {
   }
 
   add(element: Triple): void {
-    const { first, second, matrix, points } = this;
+    const { second, matrix, termsByPair } = this;
     const { kernel, store } = this.workspace;
+    const face = matrix.columnStride[2];
+    for (let pair = 0; pair < termsByPair.length; pair++) {
+      const terms = termsByPair[pair];
+      const c = terms[0].factors[2];
+      for (let k = 0; k < terms.length; k++) this.contractTwice(element, terms[k], k > 0);
+      data.at(second, c.count[element[2]], face);
+      for (let i = 0; i < c.order; i++) {
+        sums.at(matrix.address + i * c.order * face, c.order, face);
+        kernel.multiply(sums, pair > 0 ? "+=" : "=", c.transposedOf(element[2], i), data);
+      }
+    }
+    store.addElement(element, matrix, this.rowType, WHOLE);
+  }
+
+  private contractTwice(element: Triple, points: ElementPoints, adds: boolean): void {
+    const { first, second, matrix } = this;
+    const { kernel } = this.workspace;
     const { 0: a, 1: b, 2: c } = points.factors;
     const { 0: ea, 1: eb, 2: ec } = element;
     const { 1: line, 2: face } = matrix.columnStride;
@@ -143,20 +178,14 @@ export class FactorizedElement implements ElementFormer {
     data.at(first, lines, line).batch(sheets, lines * line);
     for (let i = 0; i < b.order; i++) {
       sums.at(second + i * b.order * line, b.order, line).batch(sheets, face);
-      kernel.multiply(sums, "=", b.transposedOf(eb, i), data);
+      kernel.multiply(sums, adds ? "+=" : "=", b.transposedOf(eb, i), data);
     }
-    data.at(second, sheets, face);
-    for (let i = 0; i < c.order; i++) {
-      sums.at(matrix.address + i * c.order * face, c.order, face);
-      kernel.multiply(sums, "=", c.transposedOf(ec, i), data);
-    }
-    store.addElement(element, matrix, this.rowType, WHOLE);
   }
 }
 
 /** An element's share of the interior rows, by a loop over its weighted points. */
 export class WeightedElement implements ElementFormer {
-  private readonly points: ElementPoints;
+  private readonly points: readonly ElementPoints[];
   private readonly loop: TestPointLoop;
   /** [ic][ib][ia][jc][jb][ja] */
   private readonly matrix: ElementMatrix;

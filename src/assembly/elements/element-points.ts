@@ -2,10 +2,11 @@ import { type Triple, perAxis } from "../../base/axes.js";
 import type { ElementFactors, FactorKind } from "../inputs/axis-tables.js";
 import type { ElementArrays } from "../inputs/inputs.js";
 import { Operand } from "../kernel/kernel.js";
+import type { OperatorTerm } from "../operator.js";
 import type { Workspace } from "../workspace.js";
 
 /**
- * What a formation sums over in one element: the density at its points, or its moments, and the
+ * What one term sums over in an element: its coefficient at the points, or its moments, and the
  * factors that go with them. Triples are in the order of the main sweep.
  */
 export class ElementPoints {
@@ -15,11 +16,12 @@ export class ElementPoints {
   constructor(
     { space, inputs }: Workspace,
     kind: FactorKind,
+    { pair }: OperatorTerm,
     /** The distance between the data of neighbouring points. */
     readonly stride: Triple,
     readonly addressOf: (ea: number, eb: number, ec: number) => number,
   ) {
-    this.factors = space.inSweep(perAxis((axis) => inputs.tables[axis][kind]));
+    this.factors = space.inSweep(perAxis((axis) => inputs.tables[axis][kind][pair[axis]]));
   }
 
   /** [qb][qa], in a batch over qc. */
@@ -37,28 +39,34 @@ export class ElementPoints {
   }
 }
 
-/** Only elements that have a slot have these. */
-export function gaussPoints(workspace: Workspace): ElementPoints {
-  return inArrays(workspace, "gauss", workspace.inputs.gaussDensity);
+/** Like the next two, it gives one for each term. Only elements that have a slot have these. */
+export function gaussPoints(workspace: Workspace): ElementPoints[] {
+  return inArrays(workspace, "gauss", workspace.inputs.gaussCoefficients);
 }
 
-export function cutMoments(workspace: Workspace): ElementPoints {
+export function cutMoments(workspace: Workspace): ElementPoints[] {
   return inArrays(workspace, "bernstein", workspace.inputs.moments);
 }
 
-export function weightedPoints(workspace: Workspace): ElementPoints {
-  const { space, inputs } = workspace;
+export function weightedPoints(workspace: Workspace): ElementPoints[] {
+  const { space, operator, inputs } = workspace;
   const stride = space.inSweep(inputs.gridStride);
   const [a, b, c] = space.inSweep(inputs.tables).map(({ points }) => points.start);
-  const addressOf = (ea: number, eb: number, ec: number): number =>
-    inputs.grid + a[ea] * stride[0] + b[eb] * stride[1] + c[ec] * stride[2];
-  return new ElementPoints(workspace, "weighted", stride, addressOf);
+  return operator.terms.map((term) => {
+    const grid = inputs.grid + term.coefficient * inputs.gridSize;
+    const addressOf = (ea: number, eb: number, ec: number): number =>
+      grid + a[ea] * stride[0] + b[eb] * stride[1] + c[ec] * stride[2];
+    return new ElementPoints(workspace, "weighted", term, stride, addressOf);
+  });
 }
 
-function inArrays(workspace: Workspace, kind: FactorKind, arrays: ElementArrays): ElementPoints {
-  const { space } = workspace;
+function inArrays(workspace: Workspace, kind: FactorKind, arrays: ElementArrays): ElementPoints[] {
+  const { space, operator } = workspace;
   const [a, b, c] = space.inSweep(space.elementStride);
-  return new ElementPoints(workspace, kind, space.inSweep(arrays.stride), (ea, eb, ec) =>
-    arrays.addressOf(ea * a + eb * b + ec * c),
+  return operator.terms.map(
+    (term) =>
+      new ElementPoints(workspace, kind, term, space.inSweep(arrays.stride), (ea, eb, ec) =>
+        arrays.addressOf(ea * a + eb * b + ec * c, term.coefficient),
+      ),
   );
 }

@@ -11,18 +11,27 @@ const STRIP = 8;
 
 const [weights, tests, trials, entries, source] = operands();
 
+/** Terms with one test derivative and successive trial derivatives, by their places in the operator. */
+interface TermRange {
+  readonly first: number;
+  readonly test: number;
+  readonly trial: number;
+  count: number;
+}
+
 /**
- * An element matrix, Σ_q weight_q · B_i(x_q) · B_j(x_q), as a product of two dense matrices, of
- * which symmetry saves half. Functions are numbered with a fastest.
+ * An element matrix, Σ_term Σ_q weight_q · ∂B_i(x_q) · ∂B_j(x_q), as a product of two dense
+ * matrices, of which symmetry saves half. Functions are numbered with a fastest.
  */
 export class PointLoop {
   readonly functions: number;
   /** The distance between the rows of `values`, and of an element matrix. */
   readonly row: number;
-  /** The caller fills these: all functions' values per point, and a weight per point. */
+  /** The caller fills these, without gaps: [derivative][point][function], and [term][point]. */
   readonly values: number;
   readonly weights: number;
   private readonly weighted: number;
+  private readonly ranges: TermRange[] = [];
 
   /** An element matrix has `spare` unused columns. */
   constructor(
@@ -31,11 +40,18 @@ export class PointLoop {
     spare = 0,
   ) {
     const { space, arena } = workspace;
+    const { terms, derivatives } = workspace.operator;
     this.functions = product(space.order);
     this.row = toOddCacheLines(this.functions + spare);
-    this.values = arena.take(mostPoints * this.row);
-    this.weighted = arena.take(mostPoints * this.row);
-    this.weights = arena.take(mostPoints);
+    this.values = arena.take(derivatives.length * mostPoints * this.row);
+    this.weighted = arena.take(derivatives.length * mostPoints * this.row);
+    this.weights = arena.take(terms.length * mostPoints);
+    terms.forEach((term, first) => {
+      const [test, trial] = [derivatives.indexOf(term.test), derivatives.indexOf(term.trial)];
+      const last = this.ranges.at(-1);
+      if (last?.test === test && last.trial + last.count === trial) last.count++;
+      else this.ranges.push({ first, test, trial, count: 1 });
+    });
   }
 
   matrixAt(address: number): ElementMatrix {
@@ -46,15 +62,21 @@ export class PointLoop {
 
   /** Adds to the upper triangle of `matrix`. */
   sum(points: number, matrix: number): void {
-    const { functions, row, values, weighted } = this;
-    const { kernel } = this.workspace;
-    weights.at(this.weights, 1, 1).batch(points, 1);
-    trials.at(values, 1, functions).batch(points, row);
-    kernel.multiply(tests.at(weighted, 1, functions).batch(points, row), "=", weights, trials);
+    const { functions, row, values, weighted, ranges } = this;
+    const { kernel, operator } = this.workspace;
+    const sheet = points * row;
+    for (let k = 0; k < ranges.length; k++) {
+      const { first, test, trial, count } = ranges[k];
+      weights.at(this.weights + first * points, 1, count, 0, points).batch(points, 1);
+      trials.at(values + trial * sheet, count, functions, sheet).batch(points, row);
+      tests.at(weighted + test * sheet, 1, functions).batch(points, row);
+      kernel.multiply(tests, k > 0 && ranges[k - 1].test === test ? "+=" : "=", weights, trials);
+    }
+    const depth = operator.derivatives.length * points;
     for (let i = 0; i < functions; i += STRIP) {
       const rows = Math.min(STRIP, functions - i);
-      tests.at(weighted + i, points, rows, row).transposed();
-      trials.at(values + i, points, functions - i, row);
+      tests.at(weighted + i, depth, rows, row).transposed();
+      trials.at(values + i, depth, functions - i, row);
       entries.at(matrix + i * row + i, rows, functions - i, row);
       kernel.multiply(entries, "+=", tests, trials);
     }
@@ -81,7 +103,7 @@ export class PointLoop {
   }
 }
 
-const [alongA, alongB, alongC, density, faces, heights] = operands();
+const [alongA, alongB, alongC, coefficient, faces, heights] = operands();
 
 /**
  * One test function's integrals, at one multiply-add for each point and trial function. The weights
@@ -89,7 +111,7 @@ const [alongA, alongB, alongC, density, faces, heights] = operands();
  */
 export class TestPointLoop {
   readonly order: Triple;
-  /** The factors along a and b, [qb][qa][jb][ja]; and the density times those along c, [qc][qb][qa][jc]. */
+  /** The factors along a and b, [qb][qa][jb][ja]; and the coefficient times those along c, [qc][qb][qa][jc]. */
   private readonly faces: number;
   private readonly heights: number;
 
@@ -102,6 +124,18 @@ export class TestPointLoop {
 
   /** Writes [jc][jb][ja] at `out`, for the element's test function (ia, ib, ic). */
   form(
+    terms: readonly ElementPoints[],
+    element: Triple,
+    ia: number,
+    ib: number,
+    ic: number,
+    out: number,
+  ): void {
+    this.workspace.kernel.zero(out, product(this.order));
+    for (const points of terms) this.add(points, element, ia, ib, ic, out);
+  }
+
+  private add(
     points: ElementPoints,
     element: Triple,
     ia: number,
@@ -124,12 +158,11 @@ export class TestPointLoop {
       kernel.multiply(faces, "=", alongB, alongA);
     }
     for (let qc = 0; qc < c.count[ec]; qc++) {
-      density.at(data + qc * stride[2], line, 1, stride[0]).batch(b.count[eb], stride[1]);
+      coefficient.at(data + qc * stride[2], line, 1, stride[0]).batch(b.count[eb], stride[1]);
       alongC.at(c.addressOf(ec, ic) + qc * c.tableRow, 1, c.order);
       heights.at(this.heights + qc * sheet * c.order, line, c.order);
-      kernel.multiply(heights.batch(b.count[eb], line * c.order), "=", density, alongC);
+      kernel.multiply(heights.batch(b.count[eb], line * c.order), "=", coefficient, alongC);
     }
-    kernel.zero(out, c.order * face);
     // Each sheet of points adds to the same entries.
     entries.at(out, c.order, face).batch(c.count[ec], 0);
     heights.at(this.heights, sheet, c.order).batch(c.count[ec], sheet * c.order);

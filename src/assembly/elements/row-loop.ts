@@ -11,6 +11,8 @@ import { TestPointLoop } from "./point-loops.js";
 
 const [sums, earlier] = operands();
 
+type Terms = readonly ElementPoints[];
+
 /** One row. */
 interface Support {
   readonly test: Triple;
@@ -27,9 +29,9 @@ export type SupportFormerClass = new (workspace: Workspace) => SupportFormer;
 export class RowLoop implements RowFormer {
   private readonly regular: SupportFormer;
   private readonly cut: SupportFormer;
-  private readonly ofInteriorRows: ElementPoints;
-  private readonly ofCutRows: ElementPoints;
-  private readonly moments: ElementPoints;
+  private readonly ofInteriorRows: Terms;
+  private readonly ofCutRows: Terms;
+  private readonly moments: Terms;
 
   constructor(
     private readonly context: WorkspaceContext,
@@ -83,7 +85,7 @@ abstract class SupportFormer {
   }
 
   /** Adds the support's elements of one type to the row. */
-  abstract add(support: Support, points: ElementPoints, type: number): void;
+  abstract add(support: Support, terms: Terms, type: number): void;
 
   protected typeOf(ea: number, eb: number, ec: number): number {
     const stride = this.elementStride;
@@ -98,7 +100,7 @@ export class PointwiseSupport extends SupportFormer {
   private readonly element: [number, number, number] = [0, 0, 0];
   private readonly share = this.workspace.arena.take(product(this.order));
 
-  add({ test, first, columns, out }: Support, points: ElementPoints, type: number): void {
+  add({ test, first, columns, out }: Support, terms: Terms, type: number): void {
     const { loop, share, element, order } = this;
     const line = columns[0];
     const face = line * columns[1];
@@ -110,7 +112,7 @@ export class PointwiseSupport extends SupportFormer {
           element[0] = ea;
           element[1] = eb;
           element[2] = ec;
-          loop.form(points, element, test[0] - ea, test[1] - eb, test[2] - ec, share);
+          loop.form(terms, element, test[0] - ea, test[1] - eb, test[2] - ec, share);
           const corner = out + ea - first[0] + (eb - first[1]) * line + (ec - first[2]) * face;
           sums.at(corner, order[1], order[0], line).batch(order[2], face);
           this.workspace.kernel.copy(sums, "+=", earlier);
@@ -126,7 +128,11 @@ export class FactorizedSupport extends SupportFormer {
   private readonly column = this.workspace.arena.take(this.workspace.space.layout.mostColumns);
   private readonly layer = this.workspace.arena.take(this.workspace.space.layout.mostColumns);
 
-  add(support: Support, points: ElementPoints, type: number): void {
+  add(support: Support, terms: Terms, type: number): void {
+    for (const points of terms) this.addTerm(support, points, type);
+  }
+
+  private addTerm(support: Support, points: ElementPoints, type: number): void {
     const { order, column, layer } = this;
     const { kernel } = this.workspace;
     const { test, first, columns, out } = support;

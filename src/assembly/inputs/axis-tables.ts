@@ -1,7 +1,8 @@
 import type { Arena } from "../kernel/heap.js";
 import { type Banded, type Kernel, Operand } from "../kernel/kernel.js";
 import { WeightedPoints } from "../../spline/weighted.js";
-import type { SplineBasis } from "../../spline/basis.js";
+import type { DerivativeOrder, SplineBasis } from "../../spline/basis.js";
+import type { DerivativePair } from "../operator.js";
 import type { Quadrature } from "../plan/mesh-index.js";
 
 /** The points of element e: first[e] + k·step[e] of its array, for k < count[e]. */
@@ -71,9 +72,10 @@ export type FactorKind = "gauss" | "bernstein" | "weighted";
  * Where the 1D tables of one direction lie in the heap. This class only holds addresses;
  * fill-tables.ts computes the numbers, anew in every assembly.
  *
- * A weighted rule takes one record: its bands, as Banded has them; their total length;
- * its table of weight · B_j, by point and column of the row's box; and, for a discontinuous rule,
- * the like table of the element with nested points, by Gauss point and the element's function.
+ * A function's weighted rules take one record: their bands, as Banded has them; the same bands for
+ * all pairs at once; the bands' total length; the table of weight · trial function, by point, pair
+ * and column of the row's box; and, for a discontinuous rule, the like table of the element with
+ * nested points, by pair, Gauss point and the element's function.
  */
 export class AxisTables {
   readonly points: WeightedPoints;
@@ -84,20 +86,24 @@ export class AxisTables {
   /** Per element and Gauss point: its coordinate, its weight, and the p + 1 functions' values. */
   readonly gaussCoordinates: number;
   readonly gaussWeights: number;
-  private readonly gaussValues: number;
+  private readonly gaussValues: readonly number[];
   readonly weightedCoordinates: number;
 
+  // These three are per pair of derivatives, which B_i and B_j then stand for.
   /** g · B_i · B_j at Gauss points. */
-  readonly gauss: ElementFactors;
+  readonly gauss: readonly ElementFactors[];
   /** The coefficients of B_i · B_j that go with Bernstein moments, times the element's width. */
-  readonly bernstein: ElementFactors;
+  readonly bernstein: readonly ElementFactors[];
   /** The standard weighted rules, cut up by element. */
-  readonly weighted: ElementFactors;
+  readonly weighted: readonly ElementFactors[];
 
   /** Offsets within a rule's record. */
+  readonly jointBandsAt: number;
   readonly termsAt: number;
-  readonly tableAt: number;
-  readonly nestedAt: number;
+  private readonly firstTable: number;
+  private readonly firstNested: number;
+  /** The distance between the points of a record's table. */
+  readonly tableRow: number;
   private readonly recordSize: number;
   private readonly standardRules: number;
   private readonly discontinuousRules: number;
@@ -105,58 +111,78 @@ export class AxisTables {
 
   constructor(
     readonly basis: SplineBasis,
+    readonly pairs: readonly DerivativePair[],
+    /** The orders of derivative that the operator has, from 0. */
+    readonly derivatives: readonly DerivativeOrder[],
     quadrature: Quadrature,
     arena: Arena,
   ) {
     const { degree, spans, functions } = basis;
     const order = degree + 1;
-    const points = new WeightedPoints(basis);
+    const points = new WeightedPoints(basis, derivatives.at(-1));
     this.points = points;
     this.order = order;
     this.width = 2 * degree + 1;
     this.gaussCoordinates = arena.take(spans * order);
     this.gaussWeights = arena.take(spans * order);
-    this.gaussValues = arena.take(spans * order * order);
+    this.gaussValues = derivatives.map(() => arena.take(spans * order * order));
     this.weightedCoordinates = arena.take(points.total);
-    this.gauss = this.denseFactors(order, arena);
-    this.bernstein = this.denseFactors(this.width, arena);
-    // An element's first function is a multiple of (1 − t)^p, and its last one of t^p.
-    this.bernstein.zeros[0] = this.bernstein.zeros[degree] = degree;
-    this.bernstein.leadingZeros[degree] = degree;
+    this.gauss = pairs.map((pair) => this.denseFactors(pair, order, arena));
+    this.bernstein = pairs.map((pair) => {
+      const factors = this.denseFactors(pair, this.width, arena);
+      // An element's first function is a multiple of (1 − t)^p, and its last one of t^p.
+      factors.zeros[0] = factors.zeros[degree] = factors.leadingZeros[degree] = degree - pair.test;
+      return factors;
+    });
 
     let mostPoints = 0;
     for (let fn = 0; fn < functions; fn++) mostPoints = Math.max(mostPoints, this.pointCount(fn));
-    this.termsAt = this.width;
-    this.tableAt = this.width + 1;
-    this.nestedAt = this.tableAt + mostPoints * this.width;
-    this.recordSize = this.nestedAt + order * order;
+    this.tableRow = pairs.length * this.width;
+    this.jointBandsAt = this.width;
+    this.termsAt = 2 * this.width;
+    this.firstTable = this.termsAt + 1;
+    this.firstNested = this.firstTable + mostPoints * this.tableRow;
+    this.recordSize = this.nestedAt(pairs.length);
     this.standardRules = arena.take(quadrature === "gauss" ? 0 : functions * this.recordSize);
     this.discontinuousRules = arena.take(
       quadrature === "dwq" ? 2 * spans * degree * this.recordSize : 0,
     );
-
-    const table = new Int32Array(spans * order).map((_, at) => {
-      const element = Math.floor(at / order);
-      const fn = element + (at % order);
-      const first = basis.firstSpan(fn);
-      const point = points.start[element] - points.start[first];
-      return this.standardRule(fn) + this.tableAt + point * this.width + element - first;
-    });
-    this.weighted = new ElementFactors(points, order, table, this.width, "unsymmetric");
+    this.weighted = pairs.map((_, pair) => this.weightedFactors(pair));
   }
 
-  /** The p + 1 functions' values at an element's Gauss point. */
-  gaussValuesAt(e: number, q: number): number {
-    return this.gaussValues + (e * this.order + q) * this.order;
+  /** The p + 1 functions' values or derivatives at an element's Gauss point. */
+  gaussValuesAt(e: number, q: number, derivative: DerivativeOrder): number {
+    return this.gaussValues[derivative] + (e * this.order + q) * this.order;
   }
 
-  /** A rule as a matrix by column and point, from some column on. Its terms count with column 0. */
-  banded(rule: number, column: number, { values }: Kernel): Banded {
+  tableAt(pair: number): number {
+    return this.firstTable + pair * this.width;
+  }
+
+  nestedAt(pair: number): number {
+    return this.firstNested + pair * this.order * this.order;
+  }
+
+  /** One pair's rule, as a matrix by column and point. */
+  banded(rule: number, pair: number, { values }: Kernel): Banded {
     const { lastBanded } = this;
-    lastBanded.bands = rule + column;
-    lastBanded.table = rule + this.tableAt + column;
+    lastBanded.bands = rule;
+    lastBanded.table = rule + this.tableAt(pair);
+    lastBanded.tableRow = this.tableRow;
+    lastBanded.terms = values[rule + this.termsAt] | 0;
+    return lastBanded;
+  }
+
+  /**
+   * All pairs' rules as one matrix, by column and then by point and pair, from some column on. Its
+   * terms count with column 0.
+   */
+  jointlyBanded(rule: number, column: number, { values }: Kernel): Banded {
+    const { lastBanded } = this;
+    lastBanded.bands = rule + this.jointBandsAt + column;
+    lastBanded.table = rule + this.firstTable + column;
     lastBanded.tableRow = this.width;
-    lastBanded.terms = column === 0 ? values[rule + this.termsAt] | 0 : 0;
+    lastBanded.terms = column === 0 ? (this.pairs.length * values[rule + this.termsAt]) | 0 : 0;
     return lastBanded;
   }
 
@@ -185,13 +211,35 @@ export class AxisTables {
     return this.points.count[element] < this.order;
   }
 
-  private denseFactors(count: number, arena: Arena): ElementFactors {
+  private denseFactors(
+    { test, trial }: DerivativePair,
+    count: number,
+    arena: Arena,
+  ): ElementFactors {
     const { order } = this;
     const { spans } = this.basis;
     const start = arena.take(spans * order * count * order);
     const table = new Int32Array(spans * order).map((_, at) => start + at * count * order);
     const all = (value: number): Int32Array => new Int32Array(spans).fill(value);
     const points = { count: all(count), first: all(0), step: all(1) };
-    return new ElementFactors(points, order, table, order, "symmetric");
+    return new ElementFactors(
+      points,
+      order,
+      table,
+      order,
+      test === trial ? "symmetric" : "unsymmetric",
+    );
+  }
+
+  private weightedFactors(pair: number): ElementFactors {
+    const { basis, order, points, tableRow } = this;
+    const table = new Int32Array(basis.spans * order).map((_, at) => {
+      const element = Math.floor(at / order);
+      const fn = element + (at % order);
+      const first = basis.firstSpan(fn);
+      const point = points.start[element] - points.start[first];
+      return this.standardRule(fn) + this.tableAt(pair) + point * tableRow + element - first;
+    });
+    return new ElementFactors(points, order, table, tableRow, "unsymmetric");
   }
 }

@@ -1,12 +1,15 @@
 import type { Kernel } from "../kernel/kernel.js";
-import { ABOVE, BELOW, discontinuousRules, nestedElement } from "../../spline/discontinuous.js";
+import { ABOVE, BELOW, nestedElement } from "../../spline/discontinuous.js";
 import { gaussRule } from "../../spline/gauss.js";
-import { NOT_NESTED, sampleBasis, weightedRule } from "../../spline/weighted.js";
-import type { SampledBasis, WeightedRule } from "../../spline/weighted.js";
+import { type TestRules, oneSidedRules, standardRules } from "../../spline/test-rules.js";
+import { NOT_NESTED, type SampledBasis, sampleBasis } from "../../spline/weighted.js";
 import { bernsteinProducts } from "../../spline/bernstein.js";
 import type { RulesUnit } from "../plan/units.js";
 import type { Workspace } from "../workspace.js";
 import type { AxisTables } from "./axis-tables.js";
+
+/** By the order of the derivative. */
+type Sampled = readonly SampledBasis[];
 
 /** Computes those of a unit's tables that some row reads. */
 export function fillTables(workspace: Workspace, { axis, from, to }: RulesUnit): void {
@@ -15,45 +18,45 @@ export function fillTables(workspace: Workspace, { axis, from, to }: RulesUnit):
   const tables = inputs.tables[axis];
   const { basis, points } = tables;
   const reach = Math.min(to + basis.degree, basis.spans);
-  const sampled = sampleBasis(basis, basis.firstSpan(from), reach);
+  const sampled = tables.derivatives.map((derivative) =>
+    sampleBasis(basis, basis.firstSpan(from), reach, { derivative }),
+  );
   for (let e = from; e < Math.min(to, basis.spans); e++) {
     fillPoints(heap, tables, sampled, e);
-    if (inputs.gaussDensity.count > 0) fillGaussProducts(heap, tables, e);
-    if (inputs.moments.count > 0) {
-      bernsteinProducts(basis, e, basis.width(e), heap, tables.bernstein.addressOf(e, 0));
-    }
+    tables.pairs.forEach(({ test, trial }, pair) => {
+      if (inputs.gaussCoefficients.count > 0) fillGaussProducts(heap, tables, pair, e);
+      if (inputs.moments.count === 0) return;
+      const out = tables.bernstein[pair].addressOf(e, 0);
+      bernsteinProducts(basis, e, basis.width(e), heap, out, test, trial);
+    });
     for (let side = BELOW; side <= ABOVE; side++) {
       if (index.usedKnots[axis][2 * e + side] === 0) continue;
       const beside = nestedElement(e, side);
       const nested = tables.gainsPoints(beside) ? beside : NOT_NESTED;
-      discontinuousRules(basis, points, e, side).forEach((rule, i) => {
+      oneSidedRules(basis, points, e, side).forEach((rules, i) => {
         const record = tables.discontinuousRule(e + i, e, side);
-        fillRecord(kernel, tables, sampled, e + i, rule, nested, record);
+        fillRecord(kernel, tables, sampled, e + i, rules, nested, record);
       });
     }
   }
-  for (let fn = from; quadrature !== "gauss" && fn < to; fn++) {
-    const rule = weightedRule(sampled, points, fn);
-    fillRecord(kernel, tables, sampled, fn, rule, NOT_NESTED, tables.standardRule(fn));
-  }
+  if (quadrature === "gauss") return;
+  standardRules(basis, sampled[0], points, from, to).forEach((rules, i) => {
+    fillRecord(kernel, tables, sampled, from + i, rules, NOT_NESTED, tables.standardRule(from + i));
+  });
 }
 
-function fillPoints(
-  heap: Float64Array,
-  tables: AxisTables,
-  sampled: SampledBasis,
-  e: number,
-): void {
+function fillPoints(heap: Float64Array, tables: AxisTables, sampled: Sampled, e: number): void {
   const { basis, points, order } = tables;
   const local = gaussRule(order).points;
+  const first = (e - sampled[0].from) * order;
   for (let q = 0; q < order; q++) {
-    const point = e * order + q;
-    const source = (e - sampled.from) * order + q;
-    heap[tables.gaussCoordinates + point] = basis.start(e) + local[q] * basis.width(e);
-    heap[tables.gaussWeights + point] = sampled.weights[source];
-    for (let k = 0; k < order; k++) {
-      heap[tables.gaussValuesAt(e, q) + k] = sampled.values[source * order + k];
-    }
+    heap[tables.gaussCoordinates + e * order + q] = basis.start(e) + local[q] * basis.width(e);
+    heap[tables.gaussWeights + e * order + q] = sampled[0].weights[first + q];
+  }
+  for (const derivative of tables.derivatives) {
+    const { values } = sampled[derivative];
+    const out = tables.gaussValuesAt(e, 0, derivative);
+    for (let k = 0; k < order * order; k++) heap[out + k] = values[first * order + k];
   }
   for (let k = 0; k < points.count[e]; k++) {
     heap[tables.weightedCoordinates + points.start[e] + k] =
@@ -61,43 +64,51 @@ function fillPoints(
   }
 }
 
-function fillGaussProducts(heap: Float64Array, tables: AxisTables, e: number): void {
+function fillGaussProducts(heap: Float64Array, tables: AxisTables, pair: number, e: number): void {
   const { order } = tables;
-  let out = tables.gauss.addressOf(e, 0);
+  const { test, trial } = tables.pairs[pair];
+  let out = tables.gauss[pair].addressOf(e, 0);
   for (let i = 0; i < order; i++) {
     for (let q = 0; q < order; q++) {
-      const values = tables.gaussValuesAt(e, q);
+      const value = heap[tables.gaussValuesAt(e, q, test) + i];
+      const trials = tables.gaussValuesAt(e, q, trial);
       const weight = heap[tables.gaussWeights + e * order + q];
       // The functions multiply first, so that swapping i and j gives the same bits.
-      for (let j = 0; j < order; j++) heap[out++] = heap[values + i] * heap[values + j] * weight;
+      for (let j = 0; j < order; j++) heap[out++] = value * heap[trials + j] * weight;
     }
   }
 }
 
-/** Writes a rule's record. Its points count from the first one in the function's support. */
+/** Writes a function's record. Its points count from the first one in the function's support. */
 function fillRecord(
   { values: heap, words }: Kernel,
   tables: AxisTables,
-  sampled: SampledBasis,
+  sampled: Sampled,
   fn: number,
-  rule: WeightedRule,
+  rules: TestRules,
   nested: number,
   record: number,
 ): void {
-  const { basis, points, order, width } = tables;
+  const { basis, points, pairs, order, width, tableRow } = tables;
   const firstColumn = basis.firstSpan(fn);
   const firstPoint = tables.firstPoint(fn);
-  heap.fill(0, record + tables.tableAt, record + tables.tableAt + tables.pointCount(fn) * width);
-  for (let e = rule.from; e < rule.to; e++) {
-    const all = e === nested;
-    for (let k = 0; k < (all ? order : points.count[e]); k++) {
-      const q = all ? k : points.first[e] + k * points.step[e];
-      const weight = rule.weights[(e - rule.from) * order + q];
-      const values = ((e - sampled.from) * order + q) * order;
-      const out = all
-        ? tables.nestedAt + k * order
-        : tables.tableAt + (points.start[e] + k - firstPoint) * width + e - firstColumn;
-      for (let j = 0; j < order; j++) heap[record + out + j] = weight * sampled.values[values + j];
+  const table = record + tables.tableAt(0);
+  const rule = rules[0];
+  heap.fill(0, table, table + tables.pointCount(fn) * tableRow);
+  for (let pair = 0; pair < pairs.length; pair++) {
+    const { weights } = rules[pairs[pair].test];
+    const trials = sampled[pairs[pair].trial];
+    for (let e = rule.from; e < rule.to; e++) {
+      const all = e === nested;
+      for (let k = 0; k < (all ? order : points.count[e]); k++) {
+        const q = all ? k : points.first[e] + k * points.step[e];
+        const weight = weights[(e - rule.from) * order + q];
+        const values = ((e - trials.from) * order + q) * order;
+        const out = all
+          ? tables.nestedAt(pair) + k * order
+          : tables.tableAt(pair) + (points.start[e] + k - firstPoint) * tableRow + e - firstColumn;
+        for (let j = 0; j < order; j++) heap[record + out + j] = weight * trials.values[values + j];
+      }
     }
   }
 
@@ -110,6 +121,8 @@ function fillRecord(
     const band = 2 * (record + j);
     words[band] = low < high ? points.start[low] - firstPoint : 0;
     words[band + 1] = low < high ? points.start[high] - firstPoint : 0;
+    words[band + 2 * tables.jointBandsAt] = pairs.length * words[band];
+    words[band + 2 * tables.jointBandsAt + 1] = pairs.length * words[band + 1];
     terms += words[band + 1] - words[band];
   }
   heap[record + tables.termsAt] = terms;

@@ -1,5 +1,6 @@
 import { type Axis, type Triple, perAxis, product } from "../../base/axes.js";
 import type { Arena } from "../kernel/heap.js";
+import type { Operator } from "../operator.js";
 import type { FunctionRange, MeshIndex, Quadrature } from "../plan/mesh-index.js";
 import type { SplineSpace } from "../plan/space.js";
 import { AxisTables } from "./axis-tables.js";
@@ -10,7 +11,7 @@ export interface SlotCounts {
   readonly cut: number;
 }
 
-/** One array per element that has a slot, with its axes in the given order, slowest first. */
+/** An array per coefficient and element that has a slot, with its axes in the given order, slowest first. */
 export class ElementArrays {
   readonly stride: Triple;
   readonly size: number;
@@ -21,6 +22,7 @@ export class ElementArrays {
     private readonly elementSlot: Int32Array,
     private readonly firstSlot: Int32Array,
     readonly count: number,
+    private readonly coefficients: number,
     readonly shape: Triple,
     [slow, middle]: Triple<Axis>,
     arena: Arena,
@@ -30,31 +32,32 @@ export class ElementArrays {
     this.stride = perAxis((axis) =>
       axis === slow ? face : axis === middle ? face / shape[middle] : 1,
     );
-    this.start = arena.take(count * this.size);
+    this.start = arena.take(count * coefficients * this.size);
   }
 
-  addressOf(element: number): number {
+  addressOf(element: number, coefficient: number): number {
     const slot = this.firstSlot[(element / this.layer) | 0] + this.elementSlot[element];
-    return this.start + slot * this.size;
+    return this.start + (slot * this.coefficients + coefficient) * this.size;
   }
 }
 
 /** Where the inputs that all workers share lie in the heap. */
 export class Inputs {
   readonly tables: Triple<AxisTables>;
-  /** The density at an interior element's Gauss points. */
-  readonly gaussDensity: ElementArrays;
-  /** A cut element's moments ∫ ρ · Π t^m (1 − t)^(2p − m), in its local coordinates. */
+  /** The coefficients at an interior element's Gauss points. */
+  readonly gaussCoefficients: ElementArrays;
+  /** A cut element's moments ∫ coefficient · Π t^m (1 − t)^(2p − m), in its local coordinates. */
   readonly moments: ElementArrays;
   /** The z layers of elements under the held rows. */
   readonly layers: { readonly from: number; readonly to: number };
-  /** The density at weighted point (qx, qy, qz) is at grid + Σ q · gridStride. */
+  /** Coefficient k at weighted point (qx, qy, qz) is at grid + k · gridSize + Σ q · gridStride. */
   readonly grid: number;
   readonly gridStride: Triple;
   readonly gridSize: number;
 
   constructor(
     space: SplineSpace,
+    operator: Operator,
     index: MeshIndex,
     quadrature: Quadrature,
     held: FunctionRange,
@@ -62,7 +65,12 @@ export class Inputs {
     arena: Arena,
   ) {
     const plane = space.functionStride[2];
-    const tables = perAxis((axis) => new AxisTables(space.bases[axis], quadrature, arena));
+    const coefficients = operator.coefficients.length;
+    const derivatives = ([0, 1] as const).slice(0, operator.order + 1);
+    const tables = perAxis(
+      (axis) =>
+        new AxisTables(space.bases[axis], operator.pairs[axis], derivatives, quadrature, arena),
+    );
     this.tables = tables;
     const arrays = (
       first: Int32Array,
@@ -75,11 +83,12 @@ export class Inputs {
         index.elementSlot,
         first,
         count,
+        coefficients,
         shape,
         axes,
         arena,
       );
-    this.gaussDensity = arrays(index.firstGaussSlot, slots.gauss, space.order, [2, 1, 0]);
+    this.gaussCoefficients = arrays(index.firstGaussSlot, slots.gauss, space.order, [2, 1, 0]);
     const cut = space.problem.cut === "moments" ? slots.cut : 0;
     const widths = perAxis((axis) => tables[axis].width);
     // The order in which the first contraction reads them, which the hardware prefetches.
@@ -94,6 +103,6 @@ export class Inputs {
     // With the slab's axis slowest, a slab reads whole planes of the grid.
     this.gridStride = space.mainSweep[0] === 1 ? [1, nx * nz, nx] : [1, nx, nx * ny];
     this.gridSize = quadrature === "gauss" ? 0 : nx * ny * nz;
-    this.grid = arena.take(this.gridSize) - start[from] * this.gridStride[2];
+    this.grid = arena.take(coefficients * this.gridSize) - start[from] * this.gridStride[2];
   }
 }

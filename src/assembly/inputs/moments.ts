@@ -11,12 +11,14 @@ import type { Workspace } from "../workspace.js";
 const BATCH = 512;
 const ROW = BATCH + LINE_GROUP;
 const MOST_POINTS = 64;
+/** The rows of one coefficient's values. */
+const VALUES = MOST_POINTS * ROW;
 
 const [weights, powers, factors, sums, earlier] = operands();
 
 /**
  * Computes cut elements' Bernstein moments by sum factorization of their nested rules: along each
- * line, then over the lines of each sheet, then over the sheets. With a positive density no term is
+ * line, then over the lines of each sheet, then over the sheets. With a positive coefficient no term is
  * negative, so the moments of a sliver are accurate relative to themselves.
  */
 export class MomentIntegrator {
@@ -43,14 +45,14 @@ export class MomentIntegrator {
   private readonly sheetWeight: number;
   /** Three rows: x, y and z. */
   private readonly coordinates: number;
-  private readonly density: number;
+  private readonly values: number;
   private readonly powers: number;
 
   private readonly onePoint: number;
   private readonly innerRule: number;
   /** Per point, the factors of those three rows in its coordinate. */
   private readonly innerMap: number;
-  /** [line][inner], [sheet][middle][inner] and [middle][inner][outer]. */
+  /** [line][inner], [sheet][middle][inner] and [coefficient][middle][inner][outer]. */
   private readonly lineSums: number;
   private readonly sheetSums: number;
   private readonly sum: number;
@@ -60,7 +62,8 @@ export class MomentIntegrator {
   private readonly atSheets: Segments;
 
   constructor(private readonly workspace: Workspace) {
-    const { arena, inputs } = workspace;
+    const { arena, inputs, operator } = workspace;
+    const coefficients = operator.coefficients.length;
     const widest = Math.max(...inputs.moments.shape);
     this.lineFrom = arena.take(3 * ROW);
     this.lineLength = this.lineFrom + ROW;
@@ -69,14 +72,14 @@ export class MomentIntegrator {
     this.sheetAt = arena.take(ROW);
     this.sheetWeight = arena.take(ROW);
     this.coordinates = arena.take(3 * ROW);
-    this.density = arena.take(MOST_POINTS * ROW);
+    this.values = arena.take(coefficients * VALUES);
     this.powers = arena.take(widest * ROW);
     this.onePoint = arena.take(2);
     this.innerRule = arena.take(2 * MOST_POINTS);
     this.innerMap = arena.take(3 * MOST_POINTS);
     this.lineSums = arena.take(BATCH * widest);
     this.sheetSums = arena.take(BATCH * widest * widest);
-    this.sum = arena.take(inputs.moments.size);
+    this.sum = arena.take(coefficients * inputs.moments.size);
     this.alongLines = { from: this.lineFrom, length: this.lineLength, rule: this.innerRule };
     this.atLines = { from: this.lineAt, length: this.lineAt, rule: this.onePoint };
     this.atSheets = { from: this.sheetAt, length: this.sheetAt, rule: this.onePoint };
@@ -99,7 +102,7 @@ export class MomentIntegrator {
     this.locate(1, line % hy);
     this.locate(2, (line / hy) | 0);
 
-    const out = inputs.moments.addressOf(element);
+    const out = inputs.moments.addressOf(element, 0);
     const stored = space.mainSweep;
     let written = false;
     for (let patch = 0; patch < rule.patches; patch++) {
@@ -160,15 +163,25 @@ export class MomentIntegrator {
   }
 
   private contractBatch(axes: Triple<Axis>, points: number, sum: number): void {
+    const { kernel, inputs, operator } = this.workspace;
+    this.evaluateCoefficients(axes[2], points);
+    for (let k = 0; k < operator.coefficients.length; k++) {
+      this.contract(axes, points, this.values + k * VALUES, sum + k * inputs.moments.size);
+    }
+    kernel.flush();
+    this.lines = this.sheets = 0;
+    this.summing = true;
+  }
+
+  private contract(axes: Triple<Axis>, points: number, values: number, sum: number): void {
     const { kernel, inputs } = this.workspace;
     const { lines, sheets, lineSums, sheetSums } = this;
     const outer = inputs.moments.shape[axes[0]];
     const middle = inputs.moments.shape[axes[1]];
     const inner = inputs.moments.shape[axes[2]];
     const sheetSize = middle * inner;
-    this.evaluateDensity(axes[2], points);
 
-    const alongLines = this.momentsOf(axes[2], this.alongLines, this.density, points, lines);
+    const alongLines = this.momentsOf(axes[2], this.alongLines, values, points, lines);
     kernel.copy(sums.at(lineSums, lines, inner).transposed(), "=", alongLines);
 
     const { address, rowStep } = this.momentsOf(axes[1], this.atLines, this.lineWeight, 1, lines);
@@ -183,16 +196,13 @@ export class MomentIntegrator {
     earlier.at(sheetSums, sheets, sheetSize).transposed();
     sums.at(sum, sheetSize, outer);
     kernel.multiply(sums, this.summing ? "+=" : "=", earlier, factors.transposed());
-    kernel.flush();
-    this.lines = this.sheets = 0;
-    this.summing = true;
   }
 
   /** The moments along an axis of `count` segments, [k][segment], until the next call. */
   private momentsOf(
     axis: Axis,
     segments: Segments,
-    density: number,
+    values: number,
     points: number,
     count: number,
   ): Operand {
@@ -200,7 +210,7 @@ export class MomentIntegrator {
     const rows = inputs.moments.shape[axis];
     // The lanes past the last segment hold leftovers, whose results nothing reads.
     const lanes = (count + LINE_GROUP - 1) & -LINE_GROUP;
-    weights.at(density, points, lanes, ROW);
+    weights.at(values, points, lanes, ROW);
     kernel.lineMoments(powers.at(this.powers, rows, lanes, ROW), segments, weights);
     // Mirroring an axis reverses its Bernstein index, so its rows are read backwards.
     return this.rule.mirrored[axis]
@@ -208,10 +218,10 @@ export class MomentIntegrator {
       : powers.at(this.powers, rows, count, ROW);
   }
 
-  /** Fills one row of `density` per Gauss point of the lines, and the rules that go with them. */
-  private evaluateDensity(axis: Axis, points: number): void {
+  /** Fills one row of `values` per coefficient and Gauss point of the lines, and the rules that go with them. */
+  private evaluateCoefficients(axis: Axis, points: number): void {
     const { lines, coordinates, innerRule, innerMap } = this;
-    const { kernel, density } = this.workspace;
+    const { kernel, coefficients } = this.workspace;
     const heap = kernel.values;
     const gauss = gaussRule(points);
     heap[this.onePoint] = 0;
@@ -223,27 +233,29 @@ export class MomentIntegrator {
       heap[innerMap + 3 * q + 1] = this.extent[axis] * gauss.points[q];
       heap[innerMap + 3 * q + 2] = this.origin[axis];
     }
-    // The points' coordinates along the lines, which their densities then replace.
-    sums.at(this.density, points, lines, ROW);
+    // The points' coordinates along the lines, which the values then replace.
+    sums.at(this.values, points, lines, ROW);
     earlier.at(this.lineFrom, 3, lines, ROW);
     kernel.multiply(sums, "=", factors.at(innerMap, points, 3), earlier);
     kernel.flush();
-    for (let q = 0, row = this.density; q < points; q++, row += ROW) {
+    for (let q = 0, row = this.values; q < points; q++, row += ROW) {
       const x = axis === 0 ? row : coordinates;
       const y = axis === 1 ? row : coordinates + ROW;
       const z = axis === 2 ? row : coordinates + 2 * ROW;
-      density.onPoints(heap, x, y, z, row, lines);
+      coefficients.onPoints(heap, x, y, z, row, lines, VALUES);
     }
   }
 
-  /** Moves `sum` to the element's array, whose axes are in another order. */
+  /** Moves `sum` to the element's arrays, whose axes are in another order. */
   private storeSum(axes: Triple<Axis>, out: number, adds: boolean): void {
-    const { kernel, inputs } = this.workspace;
-    const { shape, stride } = inputs.moments;
+    const { kernel, inputs, operator } = this.workspace;
+    const { shape, stride, size } = inputs.moments;
     const { 0: outer, 1: middle, 2: inner } = axes;
     const sheet = shape[inner] * shape[outer];
-    earlier.at(this.sum, shape[inner], shape[outer]).batch(shape[middle], sheet);
-    sums.at(out, shape[inner], shape[outer], stride[inner], stride[outer]);
-    kernel.copy(sums.batch(shape[middle], stride[middle]), adds ? "+=" : "=", earlier);
+    for (let at = 0; at < operator.coefficients.length * size; at += size) {
+      earlier.at(this.sum + at, shape[inner], shape[outer]).batch(shape[middle], sheet);
+      sums.at(out + at, shape[inner], shape[outer], stride[inner], stride[outer]);
+      kernel.copy(sums.batch(shape[middle], stride[middle]), adds ? "+=" : "=", earlier);
+    }
   }
 }

@@ -20,7 +20,7 @@ export const JOB_FIELDS = {
   inputRow: 8,
   inputTurn: 9,
   multiply: { adds: 10, depth: 11, factor: 12, factorRow: 13, factorColumn: 14, factorTurn: 15 },
-  contract: { bands: 10, table: 11, tableRow: 12, start: 13, startRow: 14 },
+  contract: { bands: 10, table: 11, tableRow: 12, start: 13, startRow: 14, startTurn: 15 },
   copy: { adds: 10, outColumn: 11, inputColumn: 12 },
   lineMoments: { points: 10, rule: 11, from: 12, length: 13 },
 } as const;

@@ -27,7 +27,7 @@ export class JsBackend implements Backend {
       let input = words[job + FIELD.input];
       for (let turn = 0; turn < words[job + FIELD.turns]; turn++) {
         if (operation === OPERATION.multiply) this.multiply(job, out, input, turn);
-        else if (operation === OPERATION.contract) this.contract(job, out, input);
+        else if (operation === OPERATION.contract) this.contract(job, out, input, turn);
         else if (operation === OPERATION.copy) this.copy(job, out, input);
         else this.lineMoments(job, out, input);
         out += words[job + FIELD.outTurn];
@@ -62,11 +62,11 @@ export class JsBackend implements Backend {
     }
   }
 
-  private contract(job: number, out: number, input: number): void {
+  private contract(job: number, out: number, input: number, turn: number): void {
     const { words } = this;
     const bands = 2 * words[job + FIELD.contract.bands];
     const step = words[job + FIELD.contract.tableRow];
-    const start = words[job + FIELD.contract.start];
+    const start = words[job + FIELD.contract.start] + turn * words[job + FIELD.contract.startTurn];
     for (let j = 0; j < words[job + FIELD.rows]; j++, out += words[job + FIELD.outRow]) {
       const first = words[bands + 2 * j];
       const depth = words[bands + 2 * j + 1] - first;

@@ -129,7 +129,7 @@ export class Kernel {
     this.multiplyAdds += out.turns * out.rows * out.columns * factor.columns;
   }
 
-  /** out = start + factor · input. Every turn has the same `start`; null stands for zeros. */
+  /** out = start + factor · input. `start` may be `out` itself; null stands for zeros. */
   contract(out: Operand, start: Operand | null, factor: Banded, input: Operand): void {
     const { words } = this;
     const job = this.begin(OPERATION.contract, out, input);
@@ -138,6 +138,7 @@ export class Kernel {
     words[job + FIELD.contract.tableRow] = factor.tableRow;
     words[job + FIELD.contract.start] = start === null ? FROM_ZERO : start.address;
     words[job + FIELD.contract.startRow] = start === null ? 0 : start.rowStep;
+    words[job + FIELD.contract.startTurn] = start === null ? 0 : start.turnStep;
     this.multiplyAdds += out.turns * out.columns * factor.terms;
   }
 

@@ -48,7 +48,7 @@ export class PairSums {
     const { order, from, to, line } = this;
     const { kernel } = this.workspace;
     const { faceStride } = layers;
-    const factors = layers.factors[2];
+    const factors = layers.alongC;
     const end = ec + order;
     const last = Math.min(end, to);
     const values = layers.lines * line;

@@ -1,13 +1,13 @@
 import { CUT, INTERIOR } from "../../geometry/element-type.js";
 import { ABOVE, BELOW, nestedElement } from "../../spline/discontinuous.js";
-import type { AxisTables, FactorKind } from "../inputs/axis-tables.js";
+import type { AxisTables } from "../inputs/axis-tables.js";
 import { type Operand, operands } from "../kernel/kernel.js";
 import { CUT_ELEMENTS, INTERIOR_ROWS, regularPhase } from "../phases.js";
 import { NO_BOX, boxKnot, boxSide, boxLayers } from "../plan/mesh-index.js";
 import type { Sweep } from "../plan/space.js";
 import type { PencilTile } from "../plan/tiling.js";
 import type { Workspace } from "../workspace.js";
-import { ElementLayers } from "./element-layers.js";
+import { type ElementLayers, elementLayers } from "./element-layers.js";
 import { PairSums } from "./pair-sums.js";
 import { SlabColumns } from "./slab-columns.js";
 import { WeightedLayers } from "./weighted-layers.js";
@@ -42,15 +42,20 @@ export function rowSweeps(workspace: Workspace): RowSweep[] {
  * | hybrid | weighted     | Gauss                        | Gauss and moments     |
  * | dwq    | weighted     | DWQ in its DWQ box, or Gauss | Gauss and moments     |
  *
- * A row's operations and their order depend on the row alone, never on the tile that it is in.
+ * The operator's terms add up as early as they can: a layer has one sum for each pair of derivatives
+ * along the pencil. A row's operations and their order depend on the row alone, never on the tile that it is in.
  */
 export class RowSweep {
   private readonly tables: AxisTables;
   private readonly columns: SlabColumns;
   private readonly weighted: WeightedLayers;
-  private readonly gauss: ElementLayers;
-  private readonly nested: ElementLayers;
-  private readonly cut: ElementLayers;
+  /** Per pair of derivatives. */
+  private readonly gauss: readonly ElementLayers[];
+  private readonly nested: readonly ElementLayers[];
+  private readonly cut: readonly ElementLayers[];
+  /** The pairs that are symmetric, and so go through the pair sums; and the others. */
+  private readonly symmetric: readonly number[];
+  private readonly unsymmetric: readonly number[];
   private readonly pairs: PairSums;
   /** Per row of the pencil, how it is formed. NOT_HERE follows the last. */
   private readonly ways: Uint8Array;
@@ -71,18 +76,17 @@ export class RowSweep {
     private readonly sweep: Sweep,
   ) {
     const { space, inputs } = workspace;
-    const [a, b, c] = space.inSweep(inputs.tables, sweep);
-    const layers = (type: number, across: FactorKind, along: FactorKind): ElementLayers => {
-      const arrays = type === CUT ? inputs.moments : inputs.gaussDensity;
-      const factors = [a[across], b[across], c[along]] as const;
-      return new ElementLayers(workspace, sweep, this.columns, type, arrays, factors);
-    };
+    const c = inputs.tables[sweep[2]];
+    const columns = new SlabColumns(workspace, sweep);
     this.tables = c;
-    this.columns = new SlabColumns(workspace, sweep);
+    this.columns = columns;
     this.weighted = new WeightedLayers(workspace, sweep);
-    this.gauss = layers(INTERIOR, "gauss", "gauss");
-    this.nested = layers(INTERIOR, "weighted", "gauss");
-    this.cut = layers(CUT, "bernstein", "bernstein");
+    this.gauss = elementLayers(workspace, sweep, columns, INTERIOR, "gauss", "gauss");
+    this.nested = elementLayers(workspace, sweep, columns, INTERIOR, "weighted", "gauss");
+    this.cut = elementLayers(workspace, sweep, columns, CUT, "bernstein", "bernstein");
+    const pairs = [...c.pairs.keys()];
+    this.symmetric = pairs.filter((pair) => c.gauss[pair].symmetry === "symmetric");
+    this.unsymmetric = pairs.filter((pair) => c.gauss[pair].symmetry !== "symmetric");
     this.pairs = new PairSums(workspace, sweep);
     this.ways = new Uint8Array(c.basis.functions + 1);
     this.unshared = new Uint8Array(c.basis.spans);
@@ -92,9 +96,11 @@ export class RowSweep {
   enterTile(tile: PencilTile): void {
     this.columns.begin(tile);
     this.weighted.begin(tile);
-    this.gauss.begin();
-    this.nested.begin();
-    this.cut.begin();
+    for (let pair = 0; pair < this.gauss.length; pair++) {
+      this.gauss[pair].begin();
+      this.nested[pair].begin();
+      this.cut[pair].begin();
+    }
     this.ia = tile.slab;
   }
 
@@ -136,7 +142,7 @@ export class RowSweep {
     for (let ic = from; ic < to; ic++) {
       const fn = this.functionOf(ic);
       const out = store.open(fn, this.ia, sweep);
-      const rule = tables.banded(tables.standardRule(ic), 0, kernel);
+      const rule = tables.jointlyBanded(tables.standardRule(ic), 0, kernel);
       faces.at(out, basis.endSpan(ic) - basis.firstSpan(ic) + basis.degree, face);
       kernel.contract(faces, null, rule, weighted.facesOf(ic, face));
       store.close(fn, out, sweep);
@@ -145,7 +151,7 @@ export class RowSweep {
 
   /** Starts the pair sums with the interior elements that all rows of the stretch integrate alike. */
   sumGaussElements(): void {
-    const { ib, pairs, gauss, columns, from, to } = this;
+    const { ib, pairs, columns, from, to } = this;
     const { basis } = this.tables;
     const dwq = this.workspace.quadrature === "dwq";
     this.enterPhaseOf(from);
@@ -155,30 +161,37 @@ export class RowSweep {
       this.unshared[ec] = unshared ? 1 : 0;
       if (unshared) continue;
       this.enterPhaseOf(Math.max(ec, from));
-      if (gauss.form(ib, ec)) pairs.add(gauss, ec);
+      this.sumLayer(this.gauss, ec);
     }
   }
 
   sumCutElements(): void {
-    const { ib, cut } = this;
+    const { ib } = this;
     const { basis } = this.tables;
     const { clock, inputs } = this.workspace;
     if (inputs.moments.count === 0) return;
     for (let ec = basis.firstSpan(this.from), end = basis.endSpan(this.to - 1); ec < end; ec++) {
       if (!this.columns.hasCut(ib, ec)) continue;
       clock.enter(CUT_ELEMENTS);
-      cut.form(ib, ec);
-      this.pairs.add(cut, ec);
+      this.sumLayer(this.cut, ec);
     }
   }
 
-  /** Writes each row from the pair sums, and adds the whole layers that they left out. */
+  private sumLayer(byPair: readonly ElementLayers[], ec: number): void {
+    const { symmetric } = this;
+    for (let k = 0; k < symmetric.length; k++) {
+      const layers = byPair[symmetric[k]];
+      if (layers.form(this.ib, ec)) this.pairs.add(layers, ec);
+    }
+  }
+
+  /** Writes each row from the pair sums, and adds the layers and pairs that they left out. */
   finishRows(): void {
     for (let ic = this.from; ic < this.to; ic++) this.finishRow(ic);
   }
 
   private finishRow(ic: number): void {
-    const { tables, sweep, face, pairs, gauss } = this;
+    const { tables, sweep, face, pairs, gauss, unsymmetric } = this;
     const { kernel, store, index } = this.workspace;
     const { basis } = tables;
     const fn = this.functionOf(ic);
@@ -196,11 +209,26 @@ export class RowSweep {
     } else this.addDwqBox(ic, boxKnot(box, basis, ic), boxSide(box), out);
     const last = end - boxLayers(box, sweep[2], ABOVE);
     for (let ec = first + boxLayers(box, sweep[2], BELOW); ec < last; ec++) {
-      if (this.unshared[ec] === 0) continue;
-      const table = tables.gauss.transposedOf(ec, ic - ec);
-      this.addWholeLayer(gauss, ec, table, out + (ec - first) * face);
+      const at = out + (ec - first) * face;
+      if (this.unshared[ec] === 0) {
+        for (let k = 0; k < unsymmetric.length; k++)
+          this.addLayer(gauss[unsymmetric[k]], ic, ec, at);
+      } else for (let pair = 0; pair < gauss.length; pair++) this.addLayer(gauss[pair], ic, ec, at);
     }
+    if (unsymmetric.length > 0) this.addUnsymmetricCuts(ic, out);
     store.close(fn, out, sweep);
+  }
+
+  private addUnsymmetricCuts(ic: number, out: number): void {
+    const { basis } = this.tables;
+    const { clock, inputs } = this.workspace;
+    if (inputs.moments.count === 0) return;
+    for (let first = basis.firstSpan(ic), ec = first; ec < basis.endSpan(ic); ec++) {
+      if (!this.columns.hasCut(this.ib, ec)) continue;
+      clock.enter(CUT_ELEMENTS);
+      const at = out + (ec - first) * this.face;
+      for (const pair of this.unsymmetric) this.addLayer(this.cut[pair], ic, ec, at);
+    }
   }
 
   /** Writes a row's pair sums plus its DWQ box: the standard points, and then the nested ones. */
@@ -219,21 +247,35 @@ export class RowSweep {
     const borrowed = ic - first;
     if (borrowed > 0) {
       faces.at(out, borrowed, face);
-      kernel.contract(faces, pairs.borrowedFaces(ic, first), tables.banded(rule, 0, kernel), input);
+      kernel.contract(
+        faces,
+        pairs.borrowedFaces(ic, first),
+        tables.jointlyBanded(rule, 0, kernel),
+        input,
+      );
     }
     const own = pairs.ownFaces(ic, end + basis.degree - ic);
     faces.at(out + borrowed * face, own.rows, face);
-    kernel.contract(faces, own, tables.banded(rule, borrowed, kernel), input);
+    kernel.contract(faces, own, tables.jointlyBanded(rule, borrowed, kernel), input);
     if (nests === 0) return;
-    nestedTable.at(rule + tables.nestedAt, order, order).transposed();
-    this.addWholeLayer(this.nested, beside, nestedTable, out + (beside - first) * face);
+    for (let pair = 0; pair < this.nested.length; pair++) {
+      this.nested[pair].form(this.ib, beside);
+      nestedTable.at(rule + tables.nestedAt(pair), order, order).transposed();
+      this.addFormed(this.nested[pair], nestedTable, out + (beside - first) * face);
+    }
   }
 
-  /** `table` is [jc][qc], and `out` the row's face at the layer's first function. */
-  private addWholeLayer(layers: ElementLayers, ec: number, table: Operand, out: number): void {
-    layers.form(this.ib, ec);
-    layer.at(layers.layer, table.columns, this.face, layers.faceStride);
-    faces.at(out, table.rows, this.face);
+  /** Adds a layer to row ic. `out` is the row's face at the layer's first function. */
+  private addLayer(layers: ElementLayers, ic: number, ec: number, out: number): void {
+    if (layers.form(this.ib, ec))
+      this.addFormed(layers, layers.alongC.transposedOf(ec, ic - ec), out);
+  }
+
+  /** `table` is [jc][qc]. */
+  private addFormed(layers: ElementLayers, table: Operand, out: number): void {
+    const { line } = this.columns;
+    layer.at(layers.layer, table.columns, layers.lines * line, layers.faceStride);
+    faces.at(out + layers.firstLine * line, table.rows, layer.columns, this.face);
     this.workspace.kernel.multiply(faces, "+=", table, layer);
   }
 

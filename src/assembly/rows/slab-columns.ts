@@ -84,3 +84,11 @@ export class SlabColumns {
     return (this.masks[eb * this.layers + ec] = mask);
   }
 }
+
+export function highestBit(bits: number): number {
+  return 31 - Math.clz32(bits);
+}
+
+export function lowestBit(bits: number): number {
+  return highestBit(bits & -bits);
+}

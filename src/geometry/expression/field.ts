@@ -3,13 +3,25 @@ import { instantiate, nameOf, valueCode } from "./code.js";
 import { Graph, type Term, stepsOf, wholeExponent } from "./graph.js";
 import type { Expression } from "./tree.js";
 
-/** A compiled expression. Each method throws an InputError that names a non-finite value's point. */
+/**
+ * A compiled expression, or several that share their steps. Then each one's values lie `gap` after
+ * those of the one before. Each method throws an InputError that names a non-finite value's point.
+ */
 export interface Field {
+  /** The first expression's value. */
   at(x: number, y: number, z: number): number;
   /** One array holds all: values[out + k] = f(values[x + k], values[y + k], values[z + k]). */
-  onPoints(values: Float64Array, x: number, y: number, z: number, out: number, count: number): void;
-  /** out[at + i + stride[1]·j + stride[2]·k] = f(xᵢ, yⱼ, zₖ). Without `stride` there are no gaps. */
-  onGrid(grid: Grid, out: Float64Array, at?: number, stride?: Triple): void;
+  onPoints(
+    values: Float64Array,
+    x: number,
+    y: number,
+    z: number,
+    out: number,
+    count: number,
+    gap?: number,
+  ): void;
+  /** out[at + i + stride[1]·j + stride[2]·k] = f(xᵢ, yⱼ, zₖ). Without `stride` they are packed. */
+  onGrid(grid: Grid, out: Float64Array, at?: number, stride?: Triple, gap?: number): void;
   /** Whether the expression is free of x, y and z. */
   readonly constant: boolean;
   /** A factor on every value. A power of two changes no mantissa. */
@@ -33,37 +45,47 @@ const NO_POINTS: Float64Array = new Float64Array();
 const [X, Y, Z] = [1, 2, 4];
 const CHEAP = new Set(["+", "-", "*", "negate", "abs"]);
 
-/** The loops are generated with the expression inside them, so that a point costs no call. */
 export function compileField(expression: Expression, role: string): Field {
+  return compileTerms([new Graph().add(expression, role)], role);
+}
+
+/** The loops are generated with the terms inside them, so that a point costs no call. */
+export function compileTerms(roots: readonly Term[], role: string): Field {
+  const steps = stepsOf(roots);
+  const names = roots.map(nameOf);
+  const constant = roots.every(({ axes }) => axes === 0);
+  const check = `if (${names.map((name) => `(${name} - ${name})`).join(" + ")} !== 0) fail(x, y, z);`;
+  const each = (statement: (offset: string, value: string) => string): string =>
+    names.map((name, k) => statement(k > 0 ? ` + ${k} * gap` : "", `scale * ${name}`)).join("\n");
+  const fill = `if (count === 0) return;
+    this.at(values[xAt], values[yAt], values[zAt]);
+    ${each((offset, value) => `values.fill(${value}, out${offset}, out${offset} + count);`)}`;
+  const loop = `for (let k = 0; k < count; k++) {
+    const x = values[xAt + k], y = values[yAt + k], z = values[zAt + k];
+    ${valueCode(steps)} ${check}
+    ${each((offset, value) => `values[out + k${offset}] = ${value};`)}
+  }`;
+  const store = each((offset, value) => `out[line + i${offset}] = ${value};`);
   // `scale` starts as a fraction: V8 would drop the code when a small integer became a double.
-  const root = new Graph().add(expression, role);
-  const steps = stepsOf([root]);
-  const value = nameOf(root);
-  const check = `if (${value} - ${value} !== 0) fail(x, y, z);`;
   return instantiate<Field>(
     `let scratch = new Float64Array(0);
     const field = {
-      constant: ${root.axes === 0},
+      constant: ${constant},
       scale: 0.5,
       at(x, y, z) {
         ${valueCode(steps)} ${check}
-        return this.scale * ${value};
+        return this.scale * ${names[0]};
       },
-      onPoints(values, xAt, yAt, zAt, out, count) {
-        ${root.axes === 0 ? "if (count > 0) return void values.fill(this.at(values[xAt], values[yAt], values[zAt]), out, out + count);" : ""}
+      onPoints(values, xAt, yAt, zAt, out, count, gap) {
         const scale = this.scale;
-        for (let k = 0; k < count; k++) {
-          const x = values[xAt + k], y = values[yAt + k], z = values[zAt + k];
-          ${valueCode(steps)} ${check}
-          values[out + k] = scale * ${value};
-        }
+        ${constant ? fill : loop}
       },
-      onGrid({ axes }, out, at = 0, stride) {
+      onGrid({ axes }, out, at = 0, stride, gap) {
         const { list: xs, first: x0, count: nx } = axes[0];
         const { list: ys, first: y0, count: ny } = axes[1];
         const { list: zs, first: z0, count: nz } = axes[2];
         const strideY = stride ? stride[1] : nx, strideZ = stride ? stride[2] : nx * ny;
-        ${gridCode(root, steps, check)}
+        ${gridCode(roots, steps, `${check} ${store}`)}
       },
     };
     field.scale = 1;
@@ -76,7 +98,7 @@ export function compileField(expression: Expression, role: string): Field {
  * Loops over z, y and x, with each step in the outermost loop that it can be in. A costly step
  * that skips an outer axis, such as sin(x) or sin(x·z), is tabulated ahead of that axis's loop.
  */
-function gridCode(root: Term, steps: readonly Term[], check: string): string {
+function gridCode(results: readonly Term[], steps: readonly Term[], atPoint: string): string {
   const tabulated = steps.filter(
     (term) =>
       [X, Y, X | Y, X | Z].includes(term.axes) &&
@@ -88,7 +110,7 @@ function gridCode(root: Term, steps: readonly Term[], check: string): string {
     return `table[${tabulated.indexOf(term)} * size + ${index}]`;
   };
   /** The steps behind `roots`, which stop at those that are `ready` in the table. */
-  const code = (roots: Term[], ready: Term[], keep: (term: Term) => boolean): string => {
+  const code = (roots: readonly Term[], ready: Term[], keep: (term: Term) => boolean): string => {
     const needed = new Set(roots);
     for (const term of needed) {
       if (!ready.includes(term)) for (const arg of term.args) needed.add(arg);
@@ -121,13 +143,13 @@ function gridCode(root: Term, steps: readonly Term[], check: string): string {
     for (let k = 0; k < nz; k++) {
       const z = zs[z0 + k];
       ${tabulate(X | Z)}
-      ${code([root], tabulated, (term) => term.axes === Z)}
+      ${code(results, tabulated, (term) => term.axes === Z)}
       ${overY}
-        ${code([root], tabulated, (term) => (term.axes & (X | Y)) === Y)}
+        ${code(results, tabulated, (term) => (term.axes & (X | Y)) === Y)}
         const line = at + strideY * j + strideZ * k;
         ${overX}
-          ${code([root], tabulated, (term) => (term.axes & X) !== 0)} ${check}
-          out[line + i] = scale * ${nameOf(root)};
+          ${code(results, tabulated, (term) => (term.axes & X) !== 0)}
+          ${atPoint}
         }
       }
     }`;

@@ -20,7 +20,7 @@ enum { MULTIPLY, CONTRACT, COPY, ZERO, LINE_MOMENTS };
 #define SHARED_FIELDS int32_t operation, rows, columns, turns, out, out_row, out_turn, input, input_row, input_turn
 typedef struct { SHARED_FIELDS, rest[6]; } Job;
 typedef struct { SHARED_FIELDS, adds, depth, factor, factor_row, factor_column, factor_turn; } Multiply;
-typedef struct { SHARED_FIELDS, bands, table, table_row, start, start_row; } Contract;
+typedef struct { SHARED_FIELDS, bands, table, table_row, start, start_row, start_turn; } Contract;
 typedef struct { SHARED_FIELDS, adds, out_column, input_column; } Copy;
 typedef struct { SHARED_FIELDS, points, rule, from, length; } LineMoments;
 
@@ -82,7 +82,7 @@ INLINE void contract_rows(int TAIL, double *heap, Contract job, int whole, Mask 
       int k = bands[2 * j + 1] - first;
       const double *table = heap + job.table + first * job.table_row + j;
       const double *input = heap + job.input + turn * job.input_turn + first * job.input_row;
-      const double *start = job.start < 0 ? NULL : heap + job.start + j * job.start_row;
+      const double *start = job.start < 0 ? NULL : heap + job.start + turn * job.start_turn + j * job.start_row;
       double *out = heap + job.out + turn * job.out_turn + j * job.out_row;
 #define CHUNK(VECTORS, mask, x) tile(1, VECTORS, mask, k, table, 0, job.table_row, input + x, job.input_row, start ? start + x : NULL, out + x, 0)
       for (int x = 0; x < whole; x += 8 * LANES) CHUNK(8, first_lanes(LANES), x);

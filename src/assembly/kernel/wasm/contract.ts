@@ -7,6 +7,7 @@ export class ContractJob extends Job {
   tableRow!: i32;
   start!: i32;
   startRow!: i32;
+  startTurn!: i32;
 }
 
 // Up to seven vectors of one output row: V8 loads all inputs before it multiplies, so more would
@@ -53,9 +54,9 @@ function chunk(
 function rows(TAIL: i32, job: ContractJob, whole: u32, last: u32): void {
   const tableRow = bytes(job.tableRow), inputRow = bytes(job.inputRow), started = job.start >= 0;
   const bandsEnd = bytes(job.bands) + bytes(job.rows);
-  let inputFirst = bytes(job.input), outFirst = bytes(job.out);
+  let inputFirst = bytes(job.input), outFirst = bytes(job.out), startFirst = bytes(job.start);
   for (let turn = job.turns; turn > 0; turn--) {
-    let column = bytes(job.table), start = bytes(job.start), out = outFirst;
+    let column = bytes(job.table), start = startFirst, out = outFirst;
     for (let band = bytes(job.bands); band < bandsEnd; band += 8) {
       const first = load<i32>(band), k = load<i32>(band, 4) - first;
       const table = column + first * tableRow, input = inputFirst + first * inputRow;
@@ -71,6 +72,7 @@ function rows(TAIL: i32, job: ContractJob, whole: u32, last: u32): void {
     }
     inputFirst += bytes(job.inputTurn);
     outFirst += bytes(job.outTurn);
+    startFirst += bytes(job.startTurn);
   }
 }
 

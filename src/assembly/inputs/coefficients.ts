@@ -5,14 +5,14 @@ import { Grid } from "../../geometry/expression/field.js";
 
 const grid = new Grid();
 
-/** Evaluates the density in the interior elements of a strip, at the points that rows read. */
-export function evaluateDensity(
-  { space, index, inputs, kernel, density }: Workspace,
+/** Evaluates the coefficients in the interior elements of a strip, at the points that rows read. */
+export function evaluateCoefficients(
+  { space, index, inputs, kernel, coefficients }: Workspace,
   { layer: ez, from: firstLine, to: endLine }: Strip,
 ): void {
   if (ez < inputs.layers.from || ez >= inputs.layers.to) return;
   const { elementType, elementSlot } = index;
-  const { gaussDensity, gridStride } = inputs;
+  const { gaussCoefficients, gridStride } = inputs;
   const [x, y, z] = inputs.tables;
   const [hx, hy] = space.elements;
   const heap = kernel.values;
@@ -27,7 +27,8 @@ export function evaluateDensity(
         grid.along(0, heap, x.gaussCoordinates + ex * x.order, x.order);
         grid.along(1, heap, y.gaussCoordinates + ey * y.order, y.order);
         grid.along(2, heap, z.gaussCoordinates + ez * z.order, z.order);
-        density.onGrid(grid, heap, gaussDensity.addressOf(line + ex), gaussDensity.stride);
+        const array = gaussCoefficients.addressOf(line + ex, 0);
+        coefficients.onGrid(grid, heap, array, gaussCoefficients.stride, gaussCoefficients.size);
       }
       if (ex === from || inputs.gridSize === 0) continue;
       const qx = x.points.start[from];
@@ -35,7 +36,7 @@ export function evaluateDensity(
       grid.along(1, heap, y.weightedCoordinates + qy, y.points.count[ey]);
       grid.along(2, heap, z.weightedCoordinates + qz, z.points.count[ez]);
       const first = inputs.grid + qx + qy * gridStride[1] + qz * gridStride[2];
-      density.onGrid(grid, heap, first, gridStride);
+      coefficients.onGrid(grid, heap, first, gridStride, inputs.gridSize);
     }
   }
 }
