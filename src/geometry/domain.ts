@@ -3,6 +3,7 @@ import { CurvedDomain } from "./curved-domain.js";
 import { type NestedRule, orderBySize } from "./nested-rule.js";
 import type { Expression } from "./expression/tree.js";
 import { type Plane, planeOf, regionOf } from "./region.js";
+import { SolidDomain } from "./solid/solid-domain.js";
 import type { Solid } from "./solid/solid.js";
 import { AXES, type Triple, perAxis } from "../base/axes.js";
 import { gaussRule } from "../spline/gauss.js";
@@ -143,6 +144,7 @@ export interface Shape extends Mesh {
 }
 
 export function compileDomain(problem: Shape): Domain {
+  if (problem.solid) return new SolidDomain(problem.solid, problem);
   const region = regionOf(problem.levelSet!);
   if (typeof region.formula === "boolean") {
     const type = region.formula ? INTERIOR : EXTERIOR;

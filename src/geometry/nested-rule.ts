@@ -95,7 +95,7 @@ export class NestedRule {
   }
 }
 
-function doubled(values: Float64Array): Float64Array {
+export function doubled(values: Float64Array): Float64Array {
   const grown = new Float64Array(2 * values.length);
   grown.set(values);
   return grown;

@@ -7,6 +7,7 @@ import { readObj } from "./formats/obj.js";
 import { readStl } from "./formats/stl.js";
 import { mend } from "./mend/mend.js";
 import type { Solid } from "./solid.js";
+import { buildTree } from "./triangle-tree.js";
 
 /** The most that Node reads at once. */
 const MAX_BYTES = 2 ** 31 - 1;
@@ -38,7 +39,7 @@ function readBytes(path: string): Buffer {
 }
 
 /** A copy in shared memory, without the vertices that no triangle uses. */
-function shared(facets: Facets): Pick<Solid, "vertices" | "triangles" | "bounds"> {
+function shared(facets: Facets): Pick<Solid, "vertices" | "triangles" | "bounds" | "tree"> {
   const numbers = new Int32Array(facets.vertices.length / 3).fill(-1);
   const triangles = new Int32Array(new SharedArrayBuffer(4 * facets.triangles.length));
   let count = 0;
@@ -51,5 +52,5 @@ function shared(facets: Facets): Pick<Solid, "vertices" | "triangles" | "bounds"
     if (number < 0) return;
     for (let i = 0; i < 3; i++) vertices[3 * number + i] = facets.vertices[3 * vertex + i];
   });
-  return { vertices, triangles, bounds: boundsOf(facets) };
+  return { vertices, triangles, bounds: boundsOf(facets), tree: buildTree(vertices, triangles) };
 }

@@ -1,3 +1,5 @@
+import type { TriangleTree } from "./triangle-tree.js";
+
 /**
  * A polyhedron, as read and mended. Its surface is closed, its triangles run anticlockwise seen
  * from outside, and it covers no point twice. The arrays lie in shared memory, so that workers
@@ -13,6 +15,7 @@ export interface Solid {
   readonly triangles: Int32Array;
   /** x0, x1, y0, y1, z0, z1 */
   readonly bounds: readonly number[];
+  readonly tree: TriangleTree;
   /** What reading changed, as sentences for the user. */
   readonly repairs: readonly string[];
 }
