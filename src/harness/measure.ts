@@ -10,6 +10,7 @@ import { median } from "../base/statistics/summary.js";
 import { verifyAssembly } from "../accuracy/verification/verify.js";
 import { MemoryRise } from "./peak-memory.js";
 import type { CaseSpec, MeasureRequest, Measurement, Opened } from "./protocol.js";
+import { pictureOf } from "./results/picture.js";
 import { sample, warm } from "./sampler.js";
 import { Freshness } from "./freshness.js";
 
@@ -141,7 +142,14 @@ async function finish(
     peakMemoryBytes,
     facts: known
       ? null
-      : { rows: matrix.size, nonzeros: matrix.nonzeros, bytesMoved, limitedElements, untimed },
+      : {
+          rows: matrix.size,
+          nonzeros: matrix.nonzeros,
+          picture: pictureOf(matrix.storage.elementType, matrix.storage.elements),
+          bytesMoved,
+          limitedElements,
+          untimed,
+        },
     ceilings: request.ceilings ? await assembly.measureCeilings() : null,
   };
   await assembly.release();

@@ -52,7 +52,7 @@ export interface Measurement {
   /** What does not change from round to round. It comes with a verification in full. */
   readonly facts: Pick<
     ResultCase,
-    "rows" | "nonzeros" | "bytesMoved" | "limitedElements" | "untimed"
+    "rows" | "nonzeros" | "picture" | "bytesMoved" | "limitedElements" | "untimed"
   > | null;
   readonly ceilings: ResultCase["ceilings"];
 }

@@ -16,6 +16,7 @@ import { distinct, groupBy } from "../base/grouping.js";
 import { answerItems, fileWarnings } from "./sections/answer.js";
 import { casesSection } from "./case-table.js";
 import { comparisonSection, comparisonSummary } from "./sections/comparison.js";
+import { elementsSection } from "./sections/elements.js";
 import { historySection, historySummary } from "./sections/history.js";
 import { predictionSection } from "./sections/prediction.js";
 import { dateText, machineSection, repeatSection } from "./sections/provenance.js";
@@ -114,6 +115,7 @@ export function buildReport(results: readonly NamedResult[], options: ReportOpti
     scalingSection("weak", curves, methods),
     predictionSection(setups),
     timeUseSection(foci),
+    elementsSection(setups.flatMap(({ entries }) => entries)),
     casesSection(setups),
     machineSection(files),
     repeatSection(files),

@@ -52,6 +52,8 @@ test("a run prints its tables, and saves a result and a report under the current
       rows: one.rows,
       nonzeros: one.nonzeros,
     });
+    expect(entry.picture).toEqual(one.picture);
+    expect(entry.picture.cutElements).toBeGreaterThan(0);
     expect(entry.samples).toHaveLength(2);
     expect(entry.seconds).toBeCloseTo(middle(entry.samples.map(middle)), 12);
     expect(entry.workers).toHaveLength(entry.threads);

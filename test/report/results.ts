@@ -2,6 +2,7 @@
 import { PHASES } from "../../dist/src/assembly/phases.js";
 import { caseId } from "../../dist/src/harness/results/case-id.js";
 import { deriveFigures } from "../../dist/src/harness/results/derive.js";
+import { pictureOf } from "../../dist/src/harness/results/picture.js";
 import { resultCaseSchema, resultFileSchema } from "../../dist/src/harness/results/schema.js";
 import { topologyOf } from "../scaling/fixture.js";
 
@@ -133,6 +134,10 @@ export function madeEverything(text = "other") {
   const threads = [1, 2, 4, 8, 16, 32];
   const workload = { geometry: text, density: text };
   const prediction = { threads: [2, 4, 64] };
+  const picture = pictureOf(
+    new Uint8Array(8 ** 3).map((_, at) => at % 3),
+    [8, 8, 8],
+  );
   return [
     madeFile("sweep.json", madeGrid({ degrees: [2, 3, 4], sizes: [8, 16] })),
     madeFile("strong.json", madeGrid({ methods: ["dwq"], degrees: [3], sizes: [32], threads }), {
@@ -149,7 +154,7 @@ export function madeEverything(text = "other") {
       `${text}.json`,
       [
         ...madeGrid({ degrees: [2, 4], sizes: [16], threads: [1, 4], slow: 2 }),
-        ...madeGrid({ methods: [text], degrees: [2, 3], workload }),
+        ...madeGrid({ methods: [text], degrees: [2, 3], workload, picture }),
         madeCase({ p: 5, status: "failed", verified: false, error: text }),
       ],
       {

@@ -11,6 +11,7 @@ import {
   seconds,
   storedFields,
 } from "../settings.js";
+import { MAX_PIXELS } from "./picture.js";
 
 /** The newest that this build reads. `schemaVersionOf` tells which one it writes. */
 export const SCHEMA_VERSION = 2;
@@ -87,6 +88,16 @@ const timeline = z.object({
   ),
 });
 
+const pixels = z
+  .string()
+  .max(2 * MAX_PIXELS ** 2)
+  .regex(/^(\d{1,4}[eoci])*$/);
+const picture = z.object({
+  interiorElements: count,
+  cutElements: count,
+  sections: z.array(z.object({ layer: count, pixels })).length(3),
+});
+
 export const resultCaseSchema = z.object({
   /** The same for the same settings, on any machine. */
   id: z.string(),
@@ -104,6 +115,8 @@ export const resultCaseSchema = z.object({
   verified: z.boolean(),
   rows: count,
   nonzeros: count,
+  /** Three sections through its interior and cut elements. */
+  picture: maybe(picture),
   /** Seconds: one list per round, in time order. */
   samples: z.array(z.array(seconds)),
   /** Whether its samples took turns with those of other cases, or followed each other. */
