@@ -288,6 +288,20 @@ test("the element loops of a weak-scaling run make no chart against size", () =>
   expect(chartNames(report)).not.toContain("throughput-against-size");
 });
 
+test("the curves of many tile sizes do not crowd one chart", () => {
+  const cases = Array.from({ length: 100 }, (_, at) =>
+    [1, 2].map((threads) => madeCase({ tile: at + 1, threads })),
+  ).flat();
+  const report = buildReport([
+    madeFile("a", cases, { settings: { experiment: "strong-scaling" } }),
+  ]);
+  const chart = JSON.stringify(
+    chartsOf(report).find(({ name }) => name === "strong-scaling-speedup"),
+  );
+  expect(new Set(chart.match(/tile \d+/g)).size).toBe(6);
+  expect(JSON.stringify(itemsOf(report))).toContain("The charts show 6 of 100 series");
+});
+
 test("a run of 200 cases has them all in its table, and few enough charts to read", () => {
   const cases = madeGrid({
     methods: ["dwq", "hybrid", "gauss"],

@@ -32,7 +32,7 @@ import {
   words,
 } from "../document.js";
 import type { Ratio } from "../../base/statistics/paired.js";
-import { distinct, groupBy, ranked } from "../../base/grouping.js";
+import { distinct, evenlySpaced, groupBy, ranked } from "../../base/grouping.js";
 import { renderTerminal } from "../terminal.js";
 import { ratioText, timeText } from "../wording.js";
 
@@ -227,7 +227,7 @@ export function renderScaling(analysed: readonly ScalingSeries[]): string {
   );
 }
 
-/** Curves that share a chart, the most telling first. */
+/** Curves that share their tables, the most telling first. */
 function chartSets(curves: readonly Curve[]): Curve[][] {
   if (curves.length <= CURVES_IN_A_CHART) return [[...curves]];
   const sets = groupBy(curves, ({ points }) => workloadKey(points[0].measured)).flatMap((set) =>
@@ -257,8 +257,13 @@ export function scalingSection(
   const setItems = (set: Curve[], at: number): Item[] => {
     const { shared, nameOf } = curveNames(set);
     const named = set.map((curve) => ({ ...curve, label: nameOf(curve) }));
-    const drawn = at < CHART_SETS && charts(scalingCharts(set, methods));
-    return compose(drawn, seriesItems(named, shared));
+    const shown = evenlySpaced(set, CURVES_IN_A_CHART);
+    const drawn = at < CHART_SETS && charts(scalingCharts(shown, methods));
+    const selection =
+      drawn &&
+      shown.length < set.length &&
+      note(`The charts show ${shown.length} of ${set.length} series, and the tables all.`);
+    return compose(drawn, selection, seriesItems(named, shared));
   };
   return section(
     title,
