@@ -180,7 +180,11 @@ export function readNpz(path: string): Promise<CsrStream> {
   });
 }
 
-const WRITERS = { ".mtx": writeMatrixMarket, ".npz": writeNpz };
+const WRITERS = {
+  ".mtx": writeMatrixMarket,
+  ".npz": (file: FileHandle, matrix: CsrStream, note: string | null) =>
+    writeNpz(file, matrix, { texts: note === null ? {} : { "problem.txt": `${note}\n` } }),
+};
 
 function extensionOf(path: string): string {
   return extname(path).toLowerCase();
@@ -200,10 +204,14 @@ export async function checkMatrixPath(path: string): Promise<void> {
   await checkWritable(path);
 }
 
-/** Writes the whole file or nothing, in the format that its name ends in. */
-export function writeMatrixFile(path: string, matrix: CsrStream): Promise<void> {
+/** Writes the whole file or nothing, in the format that its name ends in. `note` says what it holds. */
+export function writeMatrixFile(
+  path: string,
+  matrix: CsrStream,
+  note: string | null = null,
+): Promise<void> {
   const write = WRITERS[extensionOf(path) as keyof typeof WRITERS];
-  return writeFileAtomic(path, (file) => write(file, matrix));
+  return writeFileAtomic(path, (file) => write(file, matrix, note));
 }
 
 /** `general`, because weighted quadrature with a variable density gives an unsymmetric matrix. */
@@ -212,10 +220,18 @@ const BANNER =
   "% Rows and columns are the active functions in increasing order of ix + nx*(iy + ny*iz).\n";
 
 /** Each value has the fewest digits that read back as the same double. */
-async function writeMatrixMarket(file: FileHandle, matrix: CsrStream): Promise<void> {
+async function writeMatrixMarket(
+  file: FileHandle,
+  matrix: CsrStream,
+  note: string | null,
+): Promise<void> {
   const { dofs, rowStarts } = matrix;
+  // The format takes lines of up to 1024 characters of ASCII.
+  const comment = note?.replace(/[^ -~]/g, "?").replace(/.{1,1000}/g, "% $&\n") ?? "";
   // Unlike write, writeFile goes on after a partial write. It continues at the file's position.
-  await file.writeFile(`${BANNER}${rowStarts.length - 1} ${dofs.length} ${nonzerosOf(matrix)}\n`);
+  await file.writeFile(
+    `${BANNER}${comment}${rowStarts.length - 1} ${dofs.length} ${nonzerosOf(matrix)}\n`,
+  );
   let row = 0;
   let entry = 0;
   for await (const { columns, values } of matrix.pieces()) {
