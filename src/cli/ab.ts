@@ -10,7 +10,7 @@ import type { Args, Examples, Flags } from "./args.js";
 import { CASE_FLAGS, RUN_FLAGS, SUITE_FLAGS, readCases, readSettings } from "./flags.js";
 import { GATE_FLAGS, readGateFlags, showComparison } from "./gate.js";
 import { interruptSignal } from "./interrupt.js";
-import { applyCpus } from "./terminal.js";
+import { applyCpus, tellSolids } from "./terminal.js";
 
 type Role = "base" | "head";
 
@@ -49,6 +49,7 @@ async function measure(args: Args): Promise<AbComparison> {
   const warmUpSeconds = args.one("warm-up", decimal(0, LIMITS.seconds));
   applyCpus(args);
   const { requests, suite } = await readCases(args);
+  tellSolids(requests);
   // A suite's rounds and sampling budget are chosen for one run, which has no pairs to lean on.
   const settings = readSettings(args, RUN, { timeoutSeconds: suite?.timeoutSeconds });
   const bar = new ProgressBar();

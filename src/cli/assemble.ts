@@ -1,9 +1,10 @@
 import { type CsrStream, nonzerosOf, streamRows } from "../assembly/matrix/csr.js";
-import { checkMatrixPath } from "../assembly/matrix/matrix-file.js";
+import { checkMatrixPath, writeMatrixFile } from "../assembly/matrix/matrix-file.js";
 import { type LoadedMethod, loadMethod } from "../assembly/methods.js";
 import { InputError } from "../base/errors.js";
 import { checkWritable } from "../base/files/output-path.js";
 import { isStdout, nameOf } from "../base/files/stdout.js";
+import { plainText } from "../base/text/escape.js";
 import { formatSeconds, plural } from "../base/text/format.js";
 import { ProgressBar, print, printJson, warn } from "../base/text/output.js";
 import { type BlockRecord, blockPath, rowBlockOf, writeBlock } from "../harness/cluster/blocks.js";
@@ -20,13 +21,13 @@ import { workloadKey } from "../harness/results/case-id.js";
 import { subdivisionWarning } from "../harness/run.js";
 import { type Setting, CASE, flagOf } from "../harness/settings.js";
 import { onOwnWorkers } from "../library/pool.js";
-import { assembleVerified, checkAssembly } from "../library/verified-assembly.js";
+import { assembleVerified, checkAssembly, matrixNote } from "../library/verified-assembly.js";
 import type { VerifiedAssembly } from "../library/verified-assembly.js";
 import type { AssemblyOptions } from "../parallel/assembly.js";
 import type { Args, Examples, Flags } from "./args.js";
 import { JSON_FLAG, flagsOf, readGrid, readGrids, suiteFlags } from "./flags.js";
 import { interruptSignal } from "./interrupt.js";
-import { describeSize, writeInTerminal } from "./terminal.js";
+import { describeSize, tellSolids, writeInTerminal } from "./terminal.js";
 
 export const flags: Flags = {
   out: {
@@ -46,7 +47,7 @@ export const flags: Flags = {
 
 export const examples: Examples = [
   ["cutbench assemble --degree 2 --elements 8 --out m.mtx", "Write Matrix Market"],
-  ["cutbench assemble --geometry sphere --out m.npz", "Write CSR for scipy"],
+  ["cutbench assemble --geometry sphere --operator stiffness --out k.npz", "Write CSR for scipy"],
   [
     "mpirun -np 2 --bind-to none cutbench assemble --distributed --out blocks",
     "Write one block per rank",
@@ -104,19 +105,22 @@ async function assembleWhole(args: Args, out: string): Promise<void> {
   await checkMatrixPath(out);
   const [spec, method] = await readCase(args, usableCores());
   const { problem, threads, kernel } = spec;
-  const bar = new ProgressBar();
+  tellSolids([spec]);
+  const [bar, about] = [new ProgressBar(), matrixNote(problem)];
   const { matrix, seconds, limitedElements } = await form(spec, bar);
   const stream = streamRows(matrix);
-  await writeInTerminal(out, stream, bar);
+  await writeInTerminal(out, stream, bar, (rows) => writeMatrixFile(out, rows, about));
 
   const [rows, nonzeros] = [matrix.size, nonzerosOf(stream)];
   if (args.on("json")) {
     const { degree, elements } = problem;
-    const identity = { method: method.name, degree, elements, threads, kernel };
+    const workload = workloadOf(problem);
+    const identity = { method: method.name, degree, elements, workload, threads, kernel };
     const figures = { rows, nonzeros, seconds, verified: true, limitedElements };
     return printJson({ out: args.text("out"), ...identity, ...figures });
   }
   print(`Wrote ${nameOf(out)}: ${describeSize(rows, rows, nonzeros)}, verified.`);
+  if (about !== null) print(plainText(`It is ${about}.`));
   print(
     `${method.name} formed it in ${formatSeconds(seconds)} on ${plural(threads, "thread")}, without warm-up.`,
   );
@@ -138,6 +142,7 @@ async function assembleBlock(args: Args, out: string, rank: Rank): Promise<void>
   const { dofs, firstRow, rows, functions } = rowBlockOf(problem, method, rank);
   // The ranks share one terminal, so only the first draws on it.
   const bar = rank.index === 1 || args.has("shard") ? new ProgressBar() : null;
+  if (bar) tellSolids([spec]);
   const formed = rows > 0 ? await form({ ...spec, functions }, bar) : null;
   const stream: CsrStream = formed
     ? streamRows(formed.matrix)
@@ -146,6 +151,7 @@ async function assembleBlock(args: Args, out: string, rank: Rank): Promise<void>
     index: rank.index,
     count: rank.count,
     workload: workloadKey({ ...problem, workload: workloadOf(problem) }),
+    note: matrixNote(problem),
     method: method.name,
     methodDigest: method.file === null ? null : methodDigest(method.file),
     kernel,
@@ -161,7 +167,7 @@ async function assembleBlock(args: Args, out: string, rank: Rank): Promise<void>
     bytes: formed?.bytes ?? 0,
     cpu: probeMachine().cpu,
   };
-  await writeInTerminal(path, stream, bar, (_, watched) => writeBlock(path, watched, record));
+  await writeInTerminal(path, stream, bar, (watched) => writeBlock(path, watched, record));
 
   // One line per rank, so that the launcher's joint output stays readable.
   if (args.on("json")) return print(JSON.stringify({ out: path, ...record }));

@@ -87,7 +87,9 @@ async function dispatch(): Promise<number> {
   const parser = yargs(words)
     .scriptName("cutbench")
     .locale("en")
-    .usage("$0 <command>\n\nTimes the formation of spline mass matrices on 3D cut meshes.")
+    .usage(
+      "$0 <command>\n\nTimes the formation of spline mass and stiffness matrices on 3D cut meshes.",
+    )
     .parserConfiguration({
       "nargs-eats-options": true,
       "camel-case-expansion": false,

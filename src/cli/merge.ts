@@ -1,5 +1,5 @@
 import { resolve } from "node:path";
-import { checkMatrixPath, isMatrixPath } from "../assembly/matrix/matrix-file.js";
+import { checkMatrixPath, isMatrixPath, writeMatrixFile } from "../assembly/matrix/matrix-file.js";
 import { InputError } from "../base/errors.js";
 import { isFolder, keepOldFile } from "../base/files/output-path.js";
 import { STDOUT, nameOf } from "../base/files/stdout.js";
@@ -116,7 +116,11 @@ async function mergeBlockFiles(paths: readonly string[], args: Args): Promise<nu
   const found: Block[] = [];
   for (const path of paths) found.push(await readBlock(path));
   const blocks = orderBlocks(found);
-  if (out !== undefined) await writeInTerminal(out, await joinBlocks(blocks), new ProgressBar());
+  if (out !== undefined) {
+    await writeInTerminal(out, await joinBlocks(blocks), new ProgressBar(), (rows) =>
+      writeMatrixFile(out, rows, blocks[0].note),
+    );
+  }
   warnOfBlocks(blocks);
 
   const { slowest, meanSeconds, imbalance } = balanceOf(blocks);

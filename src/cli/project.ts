@@ -27,6 +27,7 @@ import { type ProjectionRow, renderProjections } from "../report/project-tables.
 import type { Args, Examples, Flags } from "./args.js";
 import { CASE_FLAGS, JSON_FLAG, flagsOf, readGrids, readSettings, suiteFlags } from "./flags.js";
 import { interruptSignal } from "./interrupt.js";
+import { tellSolids } from "./terminal.js";
 
 export const flags: Flags = {
   target: { describe: "The function, as an expression in x, y, z", default: DEFAULT_TARGET },
@@ -78,6 +79,7 @@ export async function run(args: Args): Promise<number> {
   }
   if (out !== undefined) await checkVtkPath(out, cases[0].problem);
   await checkCases(cases, settings, threads);
+  tellSolids(cases);
 
   const rows: ProjectionRow[] = [];
   const signal = interruptSignal();

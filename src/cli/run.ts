@@ -6,7 +6,8 @@ import { checkWritable, namesFolder } from "../base/files/output-path.js";
 import { STDOUT, nameOf } from "../base/files/stdout.js";
 import { plural } from "../base/text/format.js";
 import { note, print, printJson, warn } from "../base/text/output.js";
-import { anonymousCommand } from "../harness/anonymous.js";
+import { fileNameIn, isSolidFile } from "../geometry/solid/solid-file.js";
+import { anonymousCommand, flagValues } from "../harness/anonymous.js";
 import { type Share, arrayShare, parseShare } from "../harness/cluster/shares.js";
 import { shardPlan } from "../harness/cluster/shards.js";
 import { usableMemoryBytes } from "../harness/machine/limits.js";
@@ -16,6 +17,7 @@ import { readResultFile } from "../harness/results/result-file.js";
 import type { ResultFile } from "../harness/results/schema.js";
 import { planResume } from "../harness/resume.js";
 import type { RunOptions } from "../harness/run.js";
+import { solidFilesIn } from "../harness/saved-problem.js";
 import { CASE, PLACE, RUN, fixedOf, requireNeeded, withDefaults } from "../harness/settings.js";
 import { loadSuite } from "../harness/suite.js";
 import { keepForeignFile } from "../report/files.js";
@@ -33,7 +35,14 @@ import {
   readSettings,
 } from "./flags.js";
 import { interruptSignal } from "./interrupt.js";
-import { applyCpus, exitCodeOf, resultPathOf, runInTerminal, showResult } from "./terminal.js";
+import {
+  applyCpus,
+  exitCodeOf,
+  resultPathOf,
+  runInTerminal,
+  showResult,
+  tellSolids,
+} from "./terminal.js";
 
 /** What to measure, and how. `slurm` passes these on. */
 export const MEASURING_FLAGS: Flags = {
@@ -66,6 +75,7 @@ export const examples: Examples = [
   ["cutbench run", "Run the quick suite"],
   ["cutbench run --degree 2,4 --threads 1,2", "Every combination of degrees and threads"],
   ['cutbench run --geometry "x^2+y^2+z^2-0.6"', "Use your own domain"],
+  ["cutbench run --geometry part.stl --operator mass,stiffness", "Both matrices on a solid"],
   ["cutbench run --suite methods --dry-run", "See a suite's cases and memory"],
   ["cutbench run --resume run.json", "Finish an interrupted run"],
 ];
@@ -76,6 +86,7 @@ export async function run(args: Args): Promise<number> {
   const resumed = args.text("resume");
   const { plan, options } = await (resumed ? planRest(args, resumed) : planShare(args));
   if (args.on("dry-run")) {
+    tellSolids(plan.cases.map(({ spec }) => spec));
     printPlan(plan, json);
     return 0;
   }
@@ -141,26 +152,33 @@ async function planRest(args: Args, path: string): Promise<PlannedRun> {
   const [before, now] = [resume.settings.command, anonymousCommand(args.words)];
   const named = args.list("method", anyText) ?? [];
   const fixed = Object.keys(flagsOf(fixedOf({ ...CASE, ...RUN, ...PLACE })));
+  const geometries = args.all("geometry") ?? [];
+  const saved = resume.cases.map(({ workload }) => fileNameIn(workload.geometry));
+  // Files may have moved. Their digests tell whether they are the same.
+  const moved: Record<string, boolean> = {
+    method: named.every(isMethodFile),
+    geometry: geometries.every((file) => saved.includes(basename(file))),
+  };
   const changed = [...fixed, "suite", "shard"]
-    .filter((name) => args.has(name) && !(name === "method" && named.every(isMethodFile)))
-    .find((name) => valuesOf(name, now) !== valuesOf(name, before));
+    .filter((name) => args.has(name) && !moved[name])
+    .find((name) => flagValues(now, `--${name}`).join() !== flagValues(before, `--${name}`).join());
   if (changed !== undefined) {
     throw new InputError(`--resume keeps the saved run's settings. Leave out --${changed}.`);
   }
   if ((args.text("out") ?? path) !== path) {
     throw new InputError("--resume writes to the file that it finishes. Leave out --out.");
   }
-  const suite = args.on("allow-method-files") ? args.text("suite") : undefined;
+  const trusted = args.on("allow-method-files");
+  const suite = trusted || saved.some(Boolean) ? args.text("suite") : undefined;
   const grids = suite === undefined ? [] : (await loadSuite(suite, true)).grids;
-  const files = [...named, ...grids.flatMap(({ method }) => method ?? [])].filter(isMethodFile);
+  const methods = trusted ? grids.flatMap(({ method }) => method ?? []) : [];
+  const files = [
+    ...[...named, ...methods].filter(isMethodFile),
+    ...(args.has("geometry") ? geometries.filter(isSolidFile) : solidFilesIn(grids)),
+  ];
   const settings = readSettings(args, RUN);
   const plan = await planResume(resume, files, { ...settings, signal: interruptSignal() });
   return { plan, options: { ...settings, resume } };
-}
-
-function valuesOf(name: string, words: readonly string[]): string {
-  const parts = words.flatMap((word) => /^(--[\w-]+)=(.*)$/s.exec(word)?.slice(1) ?? word);
-  return parts.filter((_, at) => parts[at - 1] === `--${name}`).join();
 }
 
 function printPlan(plan: Plan, json: boolean): void {

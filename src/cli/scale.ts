@@ -8,12 +8,15 @@ import { checkWritable } from "../base/files/output-path.js";
 import { nameOf } from "../base/files/stdout.js";
 import { plainText } from "../base/text/escape.js";
 import { note, print, printJson, warn } from "../base/text/output.js";
+import { isSolidFile } from "../geometry/solid/solid-file.js";
 import { overrideGrid } from "../harness/grid.js";
 import { decimal, integer } from "../harness/kinds.js";
+import { solidsOf } from "../harness/plan.js";
 import { planWork } from "../harness/planned-work.js";
 import { currentRuntime } from "../harness/provenance.js";
 import { readResultFile } from "../harness/results/result-file.js";
 import type { ResultFile } from "../harness/results/schema.js";
+import { savedSolidPaths } from "../harness/saved-problem.js";
 import { planScaling } from "../harness/scaling-plan.js";
 import { LIMITS, PLACE, RUN, requireNeeded } from "../harness/settings.js";
 import { TRACE_SIGNATURE, chromeTrace } from "../report/export/trace.js";
@@ -64,9 +67,10 @@ async function measure(args: Args, request?: PredictionRequest): Promise<ResultF
   const plan = await planScaling(overrideGrid(DEFAULTS, grid), weak, options);
   const experiment = weak ? "weak-scaling" : "strong-scaling";
   const fitting = plan.cases.filter(({ skip }) => skip === null);
+  const solids = solidsOf(fitting.map(({ spec }) => spec)).map(({ file }) => file);
   const prediction = request && {
     ...request,
-    work: await planWork(fitting, request.threads, options.signal),
+    work: await planWork(fitting, request.threads, options.signal, solids),
   };
   const result = await runInTerminal(plan, args, { ...settings, out, experiment, prediction });
   note(`Results: ${nameOf(out)}`);
@@ -74,7 +78,11 @@ async function measure(args: Args, request?: PredictionRequest): Promise<ResultF
 }
 
 async function load(args: Args, path: string, prediction?: PredictionRequest): Promise<ResultFile> {
-  const needless = Object.keys(EXPERIMENT_FLAGS).find((flag) => args.has(flag));
+  // A prediction for further counts needs the files of the run's solids.
+  const namesSolids = prediction && args.all("geometry")?.every(isSolidFile);
+  const needless = Object.keys(EXPERIMENT_FLAGS).find(
+    (flag) => args.has(flag) && !(flag === "geometry" && namesSolids),
+  );
   if (needless) throw new InputError(`--from measures nothing, so leave out --${needless}.`);
   const result = await readResultFile(path);
   if (isWeak(result) && prediction) refuseWeakPrediction();
@@ -91,13 +99,16 @@ async function load(args: Args, path: string, prediction?: PredictionRequest): P
 async function withWork(
   result: ResultFile,
   request: PredictionRequest,
+  solidFiles: readonly string[] | undefined,
 ): Promise<PredictionRequest> {
   const { threads = [], work = [] } = result.settings.prediction ?? {};
   const further = request.threads.filter((count) => !threads.includes(count));
   if (further.length === 0 || result.runtime.build !== currentRuntime().build)
     return { ...request, work };
   const singles = threadSeries(result).map(([single]) => single);
-  return { ...request, work: [...work, ...(await planWork(singles, further, interruptSignal()))] };
+  const solids = solidFiles ?? (await savedSolidPaths(result));
+  const more = await planWork(singles, further, interruptSignal(), solids);
+  return { ...request, work: [...work, ...more] };
 }
 
 async function checkTracePath(args: Args, trace: string): Promise<void> {
@@ -163,7 +174,11 @@ export async function run(args: Args): Promise<number> {
   const result = await (from === undefined
     ? measure(args, prediction)
     : load(args, from, prediction));
-  show(result, args.on("json"), prediction && (await withWork(result, prediction)));
+  show(
+    result,
+    args.on("json"),
+    prediction && (await withWork(result, prediction, args.all("geometry"))),
+  );
   if (trace !== undefined) await writeTrace(trace, result);
   return from === undefined ? exitCodeOf(result) : 0;
 }

@@ -14,6 +14,7 @@ import { builtInSuites } from "../harness/suite.js";
 import type { Args, Examples, Flags } from "./args.js";
 import { JSON_FLAG } from "./flags.js";
 import { MEASURING_FLAGS, planNewRun } from "./run.js";
+import { tellSolids } from "./terminal.js";
 
 const DEFAULT_SHARDS = 8;
 
@@ -54,6 +55,7 @@ export async function run(args: Args): Promise<number> {
   if (out !== undefined) await checkWritable(out);
   // Planning here finds a mistake now, and not after hours in the queue.
   const { plan } = await planNewRun(args);
+  tellSolids(plan.cases.map(({ spec }) => spec));
   const groups = weighGroups(plan, 0).length;
   const shards = asked ?? Math.min(groups, DEFAULT_SHARDS);
   const words = [...forwardedWords(args), "--no-report"];

@@ -1,20 +1,20 @@
 // What commands do around long work: progress, Ctrl-C, care for old files, and the words after.
 import { existsSync } from "node:fs";
 import { type CsrStream, watchStream } from "../assembly/matrix/csr.js";
-import { writeMatrixFile } from "../assembly/matrix/matrix-file.js";
 import { RunError } from "../base/errors.js";
 import { isStream } from "../base/files/atomic.js";
 import { checkWritable, keepOldFile, namesFolder } from "../base/files/output-path.js";
 import { isStdout } from "../base/files/stdout.js";
 import { plainText, shellCommand } from "../base/text/escape.js";
-import { formatCount, plural } from "../base/text/format.js";
+import { formatCount, formatSeconds, plural } from "../base/text/format.js";
 import { ProgressBar, note, print, warn } from "../base/text/output.js";
 import { pinToCpus } from "../harness/machine/affinity.js";
-import { type Plan, requireFit } from "../harness/plan.js";
+import { type Plan, requireFit, solidsOf } from "../harness/plan.js";
+import type { CaseSpec } from "../harness/protocol.js";
 import { caseLabel } from "../harness/results/case-id.js";
 import { formatResultFile, newResultPath } from "../harness/results/result-file.js";
 import type { ResultFile } from "../harness/results/schema.js";
-import { type RunOptions, methodFilesOf, runPlan } from "../harness/run.js";
+import { type RunOptions, methodFilesOf, repairWarnings, runPlan } from "../harness/run.js";
 import { resultTables } from "../report/case-table.js";
 import type { Args } from "./args.js";
 import { RESULT_FLAGS } from "./flags.js";
@@ -37,6 +37,19 @@ export async function resultPathOf(args: Args): Promise<string> {
   return path;
 }
 
+/** Says of each solid what reading it took, and what that mended. */
+export function tellSolids(specs: readonly Pick<CaseSpec, "problem">[]): void {
+  for (const solid of solidsOf(specs)) {
+    const size = plural(solid.triangles.length / 3, "triangle");
+    note(
+      plainText(
+        `Read ${solid.name}, ${size}, in ${formatSeconds(solid.readSeconds)}, which is not timed.`,
+      ),
+    );
+    for (const { message } of repairWarnings(solid)) warn(plainText(message));
+  }
+}
+
 /** Runs a plan, and tells of its faults. It prints no results. */
 export async function runInTerminal(
   plan: Plan,
@@ -48,8 +61,12 @@ export async function runInTerminal(
   if (!options.resume && !args.on("force")) await keepOldFile(out, warn);
   const streamed = await isStream(out);
   const methods = methodFilesOf(plan).flatMap((file) => ["--method", file]);
+  const specs = plan.cases.map(({ spec }) => spec);
+  tellSolids(specs);
+  const solids = solidsOf(specs).flatMap(({ file }) => ["--geometry", file]);
   const pinning = args.all("cpus")?.flatMap((list) => ["--cpus", list]) ?? [];
-  const resume = ["cutbench", "run", "--resume", streamed ? "FILE" : out, ...methods, ...pinning];
+  const named = [...methods, ...solids, ...pinning];
+  const resume = ["cutbench", "run", "--resume", streamed ? "FILE" : out, ...named];
   // A terminal would wrap the command, but for a line of its own.
   const again = `Finish it with:${process.stderr.isTTY ? "\n  " : " "}${shellCommand(resume)}`;
   const bar = new ProgressBar();
@@ -68,12 +85,12 @@ export async function runInTerminal(
     ...options,
   })
     .catch((error: unknown) => {
-      // A save failed. The first one comes before any case, so a file from this run is there.
+      // A save failed, or a solid changed. The first save comes before any case, so a file from this run is there.
       if (!(error instanceof RunError) || !begun || streamed) throw error;
       throw new RunError(`${error.message}\nThe last save is whole. ${again}`);
     })
     .finally(() => bar.clear());
-  tellFaults(result);
+  tellFaults({ ...result, warnings: result.warnings.filter(({ code }) => code !== "repairs") });
   if (!result.complete) note(`Interrupted. ${again}`);
   return result;
 }
@@ -103,11 +120,11 @@ export async function writeInTerminal(
   path: string,
   matrix: CsrStream,
   bar: ProgressBar | null,
-  write = writeMatrixFile,
+  write: (matrix: CsrStream) => Promise<void>,
 ): Promise<void> {
   const replaces = existsSync(path) && !(await isStream(path));
   const watched = watchStream(matrix, interruptSignal(), (done) => bar?.update(done, "writing"));
-  await write(path, watched).finally(() => bar?.clear());
+  await write(watched).finally(() => bar?.clear());
   if (replaces) warn(`${path} existed, and was overwritten.`);
 }
 

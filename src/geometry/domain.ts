@@ -5,7 +5,7 @@ import type { Expression } from "./expression/tree.js";
 import { type Plane, planeOf, regionOf } from "./region.js";
 import { SolidDomain } from "./solid/solid-domain.js";
 import type { Solid } from "./solid/solid.js";
-import { AXES, type Triple, perAxis } from "../base/axes.js";
+import { AXES, type Triple, perAxis, product } from "../base/axes.js";
 import { gaussRule } from "../spline/gauss.js";
 import { type Mesh, reachOf } from "./mesh.js";
 
@@ -134,6 +134,13 @@ export interface Domain {
    * `extraPoints` adds that many points per direction.
    */
   cutRule(ex: number, ey: number, ez: number, rule: NestedRule, extraPoints?: number): void;
+}
+
+/** The type of every element of the domain's mesh. */
+export function classifyAll(domain: Domain, { elements }: Mesh): Uint8Array {
+  const types = new Uint8Array(product(elements));
+  for (let ez = 0; ez < elements[2]; ez++) domain.classifyLayer(ez, types);
+  return types;
 }
 
 /** The part of a problem that decides its domain. It has a level set or a solid, and never both. */

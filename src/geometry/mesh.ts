@@ -18,7 +18,7 @@ export interface MeshSpec {
   elements?: number | Triple;
   /** The element boundaries in x, y and z, increasing. They set the box too. */
   breakpoints?: Triple<readonly number[]>;
-  /** x0, x1, y0, y1, z0, z1; by default [-1, 1]³. */
+  /** x0, x1, y0, y1, z0, z1; by default [-1, 1]³, or a little more than a solid's bounds. */
   box?: readonly number[];
 }
 

@@ -1,12 +1,17 @@
 import { closest, distance } from "fastest-levenshtein";
+import { AXES } from "../base/axes.js";
 import { InputError } from "../base/errors.js";
-import type { Shape } from "./domain.js";
+import { type Shape, classifyAll, compileDomain } from "./domain.js";
+import { EXTERIOR } from "./element-type.js";
 import { compileField } from "./expression/field.js";
 import { parseExpression } from "./expression/parse.js";
-import { type Expression, formatExpression } from "./expression/tree.js";
+import { type Expression, VARIABLES, formatExpression } from "./expression/tree.js";
+import { checkMap } from "./map-check.js";
 import { type BoxMap, formatMap, parseMap } from "./map.js";
 import { type MeshSpec, defineMesh } from "./mesh.js";
 import { planeOf, regionOf } from "./region.js";
+import { type LoadedSolid, boxAround, isSolidFile, loadSolid } from "./solid/solid-file.js";
+import { refuseOtherFile, solidName } from "./solid/solid-file.js";
 
 const MAX_CUT_ORDER = 32;
 
@@ -37,7 +42,7 @@ export const PRESETS: ReadonlyMap<string, Expression> = new Map<string, Expressi
 ]);
 
 export interface ProblemSpec extends MeshSpec {
-  /** A preset, or an expression that is negative inside; by default "paper". */
+  /** A preset, an expression that is negative inside, or an STL or OBJ file; by default "paper". */
   geometry?: string;
   /** An expression that multiplies the integrand; by default "1". */
   density?: string;
@@ -51,10 +56,11 @@ export interface ProblemSpec extends MeshSpec {
   cutOrder?: number;
 }
 
-/** All that decides a matrix. It is plain JSON, and using it does not load the parser. */
+/** All that decides a matrix. It is plain JSON but for a solid, and using it does not load the parser. */
 export interface Problem extends Shape {
-  /** A preset's name, or the expression's canonical spelling. */
+  /** A preset's name, the expression's canonical spelling, or a `solidName`. */
   readonly geometry: string;
+  readonly solid: LoadedSolid | null;
   readonly density: string;
   readonly operator: OperatorName;
   /** The map's canonical spelling. */
@@ -69,7 +75,6 @@ export async function defineProblem(spec: ProblemSpec): Promise<Problem> {
   if (typeof spec !== "object" || spec === null) {
     throw new InputError("A problem must be an object such as { degree: 3, elements: 16 }.");
   }
-  const mesh = defineMesh(spec);
   const cut = spec.cut ?? "moments";
   if (cut !== "moments" && cut !== "subcell") {
     throw new InputError(`The cut must be "moments" or "subcell", not ${JSON.stringify(cut)}.`);
@@ -90,12 +95,19 @@ export async function defineProblem(spec: ProblemSpec): Promise<Problem> {
     );
   }
 
-  const { geometry, levelSet } = await readGeometry(spec.geometry ?? "paper");
-  const region = regionOf(levelSet);
-  if (region.formula === false) throw new InputError(EMPTY_DOMAIN);
-  if (cut === "subcell" && region.formula !== true && !planeOf(region)) {
+  const { geometry, levelSet, solid } = await readGeometry(spec.geometry ?? "paper");
+  const fitted = solid !== null && !spec.box && !spec.breakpoints;
+  const mesh = defineMesh(fitted ? { ...spec, box: boxAround(solid) } : spec);
+  const region = levelSet === null ? null : regionOf(levelSet);
+  if (region?.formula === false) throw new InputError(EMPTY_DOMAIN);
+  if (cut === "subcell" && !(region && (region.formula === true || planeOf(region)))) {
     throw new InputError(
       'The cut "subcell" needs a single plane as the geometry. Use "moments" for this one.',
+    );
+  }
+  if (solid && cutOrder !== null) {
+    throw new InputError(
+      `The cut order is for curved boundaries, and the flat faces of ${solid.name} are integrated exactly. Leave it out.`,
     );
   }
 
@@ -107,13 +119,51 @@ export async function defineProblem(spec: ProblemSpec): Promise<Problem> {
     );
   }
   const density = formatExpression(densityExpression);
-  const boxMap = spec.map == null ? null : await parseMap(spec.map);
+  const boxMap = await parseMap(spec.map ?? "none");
   const map = boxMap && formatMap(boxMap);
-  const expressions = { levelSet, solid: null, densityExpression, boxMap };
-  return { ...mesh, geometry, density, operator, map, cut, cutOrder, ...expressions };
+  const parts = { levelSet, solid, densityExpression, boxMap };
+  const problem = { ...mesh, geometry, density, operator, map, cut, cutOrder, ...parts };
+  // Neighbours in a grid differ in their mesh, on which these checks do not depend.
+  const subject = JSON.stringify([geometry, mesh.box, map]);
+  if (subject !== lastChecked) {
+    if (solid && !fitted) requireOverlap(problem, solid);
+    if (boxMap) checkMap(boxMap, problem);
+    lastChecked = subject;
+  }
+  return problem;
 }
 
-async function readGeometry(text: string): Promise<{ geometry: string; levelSet: Expression }> {
+let lastChecked = "";
+
+function requireOverlap(shape: Shape, { name, bounds }: LoadedSolid): void {
+  const mesh = defineMesh({ degree: 1, elements: 1, box: shape.box });
+  if (classifyAll(compileDomain({ ...shape, ...mesh }), mesh)[0] !== EXTERIOR) return;
+  const ranges = AXES.map((axis) => {
+    const [from, to] = bounds.slice(2 * axis).map((at) => Number(at.toPrecision(7)));
+    return `${from} to ${to} in ${VARIABLES[axis]}`;
+  });
+  throw new InputError(
+    `The box holds no part of ${name}, which runs from ${ranges.join(", ")}. ` +
+      "Check the units, or leave out the box to get one that fits.",
+  );
+}
+
+async function readGeometry(
+  text: string,
+): Promise<Pick<Problem, "geometry" | "levelSet" | "solid">> {
+  if (isSolidFile(text)) {
+    const solid = loadSolid(text);
+    return { geometry: solidName(solid), levelSet: null, solid };
+  }
+  try {
+    return { ...(await readLevelSet(text)), solid: null };
+  } catch (error) {
+    if (typeof text === "string") refuseOtherFile(text);
+    throw error;
+  }
+}
+
+async function readLevelSet(text: string): Promise<{ geometry: string; levelSet: Expression }> {
   const word = typeof text === "string" ? text.trim().toLowerCase() : "";
   const preset = PRESETS.get(word);
   if (preset !== undefined) return { geometry: word, levelSet: preset };
@@ -123,7 +173,7 @@ async function readGeometry(text: string): Promise<{ geometry: string; levelSet:
     const hint = distance(word, nearest) <= 2 ? ` Did you mean "${nearest}"?` : "";
     throw new InputError(
       `There is no geometry "${word}".${hint} Give ${names.join(", ")}, ` +
-        'or an expression that is negative inside, such as "x^2+y^2+z^2-0.6".',
+        'an STL or OBJ file, or an expression that is negative inside, such as "x^2+y^2+z^2-0.6".',
     );
   }
   const levelSet = await parseExpression(text, "geometry");

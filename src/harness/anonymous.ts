@@ -4,6 +4,7 @@ import { basename, isAbsolute, relative, resolve, sep } from "node:path";
 import { pathToFileURL } from "node:url";
 import { PACKAGE_ROOT } from "../base/files/package.js";
 import { plainText } from "../base/text/escape.js";
+import { isSolidFile } from "../geometry/solid/solid-file.js";
 
 const LONGEST_MESSAGE = 600;
 /** The folders of an absolute path, on POSIX or Windows, or in a URL. */
@@ -48,6 +49,12 @@ function anonymousPath(path: string): string {
   return `./${known && deepEnough && process.cwd() !== sep ? inside : basename(path)}`;
 }
 
+/** The values that command-line words give a flag such as "--suite". */
+export function flagValues(words: readonly string[], flag: string): string[] {
+  const parts = words.flatMap((word) => /^(--[\w-]+)=(.*)$/s.exec(word)?.slice(1) ?? word);
+  return parts.filter((_, at) => parts[at - 1] === flag);
+}
+
 export function withoutFlags(words: readonly string[], ...flags: string[]): string[] {
   const dropped = (word: string, at: number): boolean =>
     flags.includes(word.split("=")[0]) || flags.includes(words[at - 1]);
@@ -58,6 +65,6 @@ export function withoutFlags(words: readonly string[], ...flags: string[]): stri
 export function anonymousCommand(words: readonly string[]): string[] {
   return withoutFlags(words, "--out").map((word) => {
     const [, flag = "", value] = /^(--[\w-]+=)?(.*)$/s.exec(word) ?? [];
-    return flag + value.split(",").map(anonymousPath).join(",");
+    return flag + (isSolidFile(value) ? [value] : value.split(",")).map(anonymousPath).join(",");
   });
 }

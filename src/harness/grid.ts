@@ -29,8 +29,8 @@ export function checkCaseCount(count: number, advice = "Split it."): void {
 
 /** A setting's values in the grid, or its default, as a run works with them. */
 function valuesOf(grid: Grid, key: keyof Grid, setting: Setting): unknown[] {
-  // Breakpoints set the elements and the box, so these two have no default beside them.
-  if (grid.breakpoints && !grid[key] && (key === "elements" || key === "box")) return [undefined];
+  // Breakpoints set the elements and the box, and a solid sets the box.
+  if (!grid[key] && (key === "box" || (key === "elements" && grid.breakpoints))) return [undefined];
   const given = grid[key] ?? setting.default;
   if (given === undefined) return [usualOf(setting)];
   return (setting.single ? [given] : [given].flat()).map((one) => resolved(setting, one));

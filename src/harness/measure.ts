@@ -2,6 +2,7 @@ import { crc32 } from "node:zlib";
 import { BASELINE, isMethodFile } from "../assembly/methods.js";
 import { perPhase } from "../assembly/phases.js";
 import { RunError } from "../base/errors.js";
+import { solidBytes } from "../geometry/solid/solid-file.js";
 import { Assembly } from "../parallel/assembly.js";
 import { collectGarbage } from "../parallel/garbage.js";
 import type { WorkerPool } from "../parallel/pool.js";
@@ -127,11 +128,15 @@ async function finish(
   const before = performance.now();
   if (!known) await verify(assembly);
   const verifySeconds = (performance.now() - before) / 1000;
+  const { threads, problem } = request.spec;
   const peakMemoryBytes =
-    started.idleBytes(request.spec.threads) + Math.max(heldBytes, assembly.bytes + rise.bytes());
+    started.idleBytes(threads) +
+    solidBytes(problem.solid) +
+    Math.max(heldBytes, assembly.bytes + rise.bytes());
 
   const { matrix, bytesMoved, limitedElements } = assembly;
-  const untimed = { start: started.seconds, ...assembly.untimed, verify: verifySeconds };
+  const read = problem.solid?.readSeconds ?? 0;
+  const untimed = { start: started.seconds, read, ...assembly.untimed, verify: verifySeconds };
   const timings = runs.map((run) => run.timing());
   const typical = runs.toSorted((a, b) => a.seconds - b.seconds)[(runs.length - 1) >> 1];
   const measurement = {

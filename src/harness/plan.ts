@@ -5,13 +5,14 @@ import { product } from "../base/axes.js";
 import { InputError, RunError } from "../base/errors.js";
 import { groupBy } from "../base/grouping.js";
 import type { Problem } from "../geometry/problem.js";
+import { type LoadedSolid, solidBytes } from "../geometry/solid/solid-file.js";
 import type { KernelName } from "../assembly/kernel/names.js";
 import { checkCaseCount } from "./grid.js";
 import { usableMemoryBytes } from "./machine/limits.js";
 import { type CaseIdentity, caseId, workloadKey, workloadLabel } from "./results/case-id.js";
 import type { Workload } from "./results/schema.js";
 import { formatBytes, formatCount } from "../base/text/format.js";
-import type { CaseEstimate, CaseSpec, MethodFacts } from "./protocol.js";
+import { type CaseEstimate, type CaseSpec, FEATURES, type MethodFacts } from "./protocol.js";
 import { type ProcessOptions, RoundProcess } from "./round-process.js";
 import { VARIANT, WORKLOAD, mapSettings, withDefaults } from "./settings.js";
 import type { BaselineMode, RUN, Values } from "./settings.js";
@@ -58,6 +59,22 @@ export function workloadOf(problem: Problem): Workload {
   const fields = mapSettings(WORKLOAD, (_, key) => problem[key]);
   const breakpoints = problem.graded ? problem.breakpoints : null;
   return structuredClone({ ...fields, breakpoints }) as Workload;
+}
+
+/** The solids of some cases, each once. */
+export function solidsOf(specs: readonly Pick<CaseSpec, "problem">[]): LoadedSolid[] {
+  const solids = specs.flatMap(({ problem }) => problem.solid ?? []);
+  return groupBy(solids, ({ file }) => file).map(([solid]) => solid);
+}
+
+/** An older build would time another matrix than the one asked for, and verify it too. */
+function requireFeatures({ features = [] }: MethodFacts, problem: Problem): void {
+  for (const [feature, isUsedBy] of Object.entries(FEATURES)) {
+    if (features.includes(feature) || !isUsedBy(problem)) continue;
+    throw new InputError(
+      `its cutbench is too old for ${feature}. Choose a later revision, or leave those cases out.`,
+    );
+  }
 }
 
 function identityOf({ problem, ...variant }: CaseSpec, method: string): CaseIdentity {
@@ -116,7 +133,9 @@ export async function planCases(
   };
 
   const add = async (wanted: CaseSpec): Promise<void> => {
-    const { name, serial, digest } = await inspect(wanted);
+    const facts = await inspect(wanted);
+    requireFeatures(facts, wanted.problem);
+    const { name, serial, digest } = facts;
     const spec = serial ? serialTwin(wanted, wanted.method) : wanted;
     const identity = identityOf(spec, name);
     const id = caseId(identity);
@@ -126,7 +145,8 @@ export async function planCases(
   const size = async (one: NamedCase): Promise<PlannedCase> => {
     const { spec } = one;
     const own = await helper.call("estimate", spec, Math.max(timeout, PLANNING_TIMEOUT_SECONDS));
-    const estimate = { ...own, bytes: own.bytes + PROCESS_BYTES + spec.threads * THREAD_BYTES };
+    const fixed = PROCESS_BYTES + spec.threads * THREAD_BYTES + solidBytes(spec.problem.solid);
+    const estimate = { ...own, bytes: own.bytes + fixed };
     const seconds = estimate.multiplyAdds / NOMINAL_RATE[spec.kernel];
     const elementStride = spec.method === BASELINE ? strideFor(mode, seconds, spec.problem) : 1;
     return {

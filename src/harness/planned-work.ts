@@ -3,11 +3,11 @@
 import { setImmediate } from "node:timers/promises";
 import { BASELINE, isMethodFile } from "../assembly/methods.js";
 import { groupBy } from "../base/grouping.js";
-import { type ProblemSpec, defineProblem } from "../geometry/problem.js";
 import { SCHEDULES } from "../parallel/schedule.js";
 import { type PlannedStage, workPlan } from "../parallel/work-plan.js";
 import { type CaseIdentity, caseId } from "./results/case-id.js";
 import type { PlannedWork, ResultCase } from "./results/schema.js";
+import { savedProblem } from "./saved-problem.js";
 import { LIMITS } from "./settings.js";
 
 type Source = CaseIdentity & Pick<ResultCase, "methodDigest">;
@@ -33,6 +33,7 @@ export async function planWork(
   cases: readonly Source[],
   counts: readonly number[],
   signal: AbortSignal,
+  solidFiles: readonly string[] = [],
 ): Promise<PlannedWork[]> {
   const singles = cases.filter(
     ({ threads, method, methodDigest }) =>
@@ -40,12 +41,8 @@ export async function planWork(
   );
   const work: PlannedWork[] = [];
   for (const [single] of groupBy(singles, (one) => caseId({ ...one, schedule: "dynamic" }))) {
-    const { workload, degree, elements, method, tile } = single;
-    const problem = await defineProblem({
-      ...workload,
-      degree,
-      elements,
-    } as unknown as ProblemSpec);
+    const { method, tile } = single;
+    const problem = await savedProblem(single, [solidFiles]);
     for (const schedule of SCHEDULES) {
       for (const threads of new Set([1, ...counts])) {
         // Lets a Ctrl-C through.

@@ -1,4 +1,5 @@
-// What a run and its round processes say to each other. All of it is plain JSON.
+// What a run and its round processes say to each other. All of it travels as JSON, in which a solid
+// is the path and the digest of its file.
 // `cutbench ab` speaks it to the round processes of other revisions, so only add to it.
 import type { PerPhase } from "../assembly/phases.js";
 import type { PackedError } from "../base/errors.js";
@@ -13,10 +14,19 @@ export interface CaseSpec extends Values<typeof VARIANT> {
   readonly problem: Problem;
 }
 
+/** What a case may ask for, and the first release ignores or cannot read. */
+export const FEATURES = {
+  stiffness: ({ operator }: Problem) => operator === "stiffness",
+  "a map": ({ map }: Problem) => map !== null,
+  "a solid": ({ solid }: Problem) => solid !== null,
+};
+
 export interface MethodFacts {
   readonly name: string;
   readonly serial: boolean;
   readonly digest: string | null;
+  /** The keys of `FEATURES` in the build that answers. */
+  readonly features?: readonly string[];
 }
 
 export interface CaseEstimate {

@@ -1,11 +1,12 @@
 import { isMethodFile } from "../assembly/methods.js";
 import { InputError } from "../base/errors.js";
-import { type ProblemSpec, defineProblem } from "../geometry/problem.js";
+import { isSolidFile } from "../geometry/solid/solid-file.js";
 import { probeMachine } from "./machine/probe.js";
 import type { Machine, ResultCase, ResultFile } from "./results/schema.js";
 import { plainText } from "../base/text/escape.js";
 import { currentRuntime, methodDigest } from "./provenance.js";
 import { type CaseRequest, type Plan, type PlanOptions, planCases } from "./plan.js";
+import { type SolidPaths, savedProblem, savedSolidPaths } from "./saved-problem.js";
 import { VARIANT, mapSettings } from "./settings.js";
 
 /** A requeued job may land on a twin of its node, with another affinity and a few pages less. */
@@ -69,25 +70,34 @@ function methodOf({ method, methodDigest: digest }: ResultCase, files: readonly 
   );
 }
 
-async function requestOf(entry: ResultCase, methodFiles: readonly string[]): Promise<CaseRequest> {
-  const { id, degree, elements, workload } = entry;
+async function requestOf(
+  entry: ResultCase,
+  methodFiles: readonly string[],
+  solids: SolidPaths,
+): Promise<CaseRequest> {
+  const { id } = entry;
   // A result file may hold values that this build would not take from a suite.
   const variant = mapSettings(VARIANT, ({ kind }, key) =>
     entry[key] === null || kind.schema.safeParse(entry[key]).success ? entry[key] : refuseCase(id),
   );
-  const problem = await defineProblem({ ...workload, degree, elements } as unknown as ProblemSpec);
+  const problem = await savedProblem(entry, solids);
   return { ...variant, problem, method: methodOf(entry, methodFiles) } as CaseRequest;
 }
 
-/** The plan of a saved run, for `runPlan` with `resume`. It refuses another machine or build. */
+/**
+ * The plan of a saved run, for `runPlan` with `resume`. It refuses another machine or build. `files`
+ * are the methods and solids that the user names again.
+ */
 export async function planResume(
   result: ResultFile,
-  methodFiles: readonly string[],
+  files: readonly string[],
   options: PlanOptions = {},
 ): Promise<Plan> {
   checkSameSetting(result);
+  const methodFiles = files.filter((file) => !isSolidFile(file));
+  const solids = [files, await savedSolidPaths(result)];
   const requests: CaseRequest[] = [];
-  for (const entry of result.cases) requests.push(await requestOf(entry, methodFiles));
+  for (const entry of result.cases) requests.push(await requestOf(entry, methodFiles, solids));
   const plan = await planCases(requests, { ...options, baseline: result.settings.baseline });
   const byId = new Map(plan.cases.map((planned) => [planned.id, planned]));
   return { ...plan, cases: result.cases.map(({ id }) => byId.get(id) ?? refuseCase(id)) };

@@ -1,6 +1,8 @@
 import { loadMethod } from "../assembly/methods.js";
 import { requireKernel } from "../assembly/kernel/load.js";
 import type { KernelName } from "../assembly/kernel/names.js";
+import type { Problem } from "../geometry/problem.js";
+import { reloadSolid } from "../geometry/solid/solid-file.js";
 import { estimateAssembly } from "../parallel/allocate.js";
 import { WorkerPool } from "../parallel/pool.js";
 import { type OpenCase, type StartedPool, openCase } from "./measure.js";
@@ -15,6 +17,7 @@ import type {
   Opened,
   RoundService,
 } from "./protocol.js";
+import { FEATURES } from "./protocol.js";
 import { type Step, poolTask } from "../parallel/task.js";
 import { awaitCompiler } from "./sampler.js";
 
@@ -24,6 +27,13 @@ export interface ThreadSteps {
 }
 
 const THREADS = poolTask<ThreadSteps>("threads");
+
+/** A spec as it arrives holds only the file of its solid, and one from the first release lacks fields. */
+function received(spec: CaseSpec): CaseSpec {
+  const { operator = "mass", map = null, boxMap = null, solid } = spec.problem as Partial<Problem>;
+  const fields = { operator, map, boxMap, solid: solid ? reloadSolid(solid) : null };
+  return { ...spec, problem: { ...spec.problem, ...fields } };
+}
 
 /** The work of a round's process. It keeps one pool for as long as the thread count stays. */
 export class RoundRunner implements RoundService {
@@ -35,10 +45,12 @@ export class RoundRunner implements RoundService {
   async inspect({ method, kernel }: { method: string; kernel: KernelName }): Promise<MethodFacts> {
     requireKernel(kernel);
     const { name, serial, file } = await loadMethod(method);
-    return { name, serial, digest: file === null ? null : methodDigest(file) };
+    const digest = file === null ? null : methodDigest(file);
+    return { name, serial, digest, features: Object.keys(FEATURES) };
   }
 
-  async estimate({ problem, method, threads }: CaseSpec): Promise<CaseEstimate> {
+  async estimate(spec: CaseSpec): Promise<CaseEstimate> {
+    const { problem, method, threads } = received(spec);
     return estimateAssembly(problem, await loadMethod(method), threads);
   }
 
@@ -55,7 +67,7 @@ export class RoundRunner implements RoundService {
 
   async open(request: MeasureRequest): Promise<Opened> {
     const started = request.key ? this.started! : await this.poolOf(request.spec.threads);
-    const open = await openCase(started, request);
+    const open = await openCase(started, { ...request, spec: received(request.spec) });
     this.cases.set(request.key, open);
     return open.opened;
   }

@@ -1,15 +1,16 @@
 import { rm } from "node:fs/promises";
 import { dirname } from "node:path";
 import { isMethodFile } from "../assembly/methods.js";
-import { InputError, TooLargeError, messageOf } from "../base/errors.js";
+import { InputError, RunError, TooLargeError, messageOf } from "../base/errors.js";
 import { isStream } from "../base/files/atomic.js";
 import { seededRandom, shuffled } from "../base/statistics/random.js";
+import { type LoadedSolid, reloadSolid } from "../geometry/solid/solid-file.js";
 import { anonymousCommand, anonymousText } from "./anonymous.js";
 import { CaseRecord } from "./case-record.js";
 import { watchMachine } from "./machine/machine-warnings.js";
 import { usableMemoryBytes } from "./machine/limits.js";
 import { probeMachine } from "./machine/probe.js";
-import { type Plan, type PlannedCase, requireFit } from "./plan.js";
+import { type Plan, type PlannedCase, requireFit, solidsOf } from "./plan.js";
 import { currentRuntime, measuredOrigin } from "./provenance.js";
 import { caseLabel, workloadLabel } from "./results/case-id.js";
 import { deriveFigures } from "./results/derive.js";
@@ -18,6 +19,7 @@ import {
   type ResultCase,
   type ResultFile,
   type Settings,
+  type Warning,
   schemaVersionOf,
 } from "./results/schema.js";
 import { type ProcessOptions, RoundProcess } from "./round-process.js";
@@ -70,6 +72,20 @@ export function subdivisionWarning(where: string): string {
   return `Subdivision reached its limit in ${where}, so some entries are less accurate. A finer mesh or a smoother level set helps.`;
 }
 
+/** What reading changed in a solid. */
+export function repairWarnings({ name, repairs }: LoadedSolid): Warning[] {
+  return repairs.length > 0 ? [{ code: "repairs", message: `${name}: ${repairs.join(" ")}` }] : [];
+}
+
+/** A file that changed is no fault of a case. The run ends, and keeps its rounds for a resumption. */
+function stopIfChanged(solid: LoadedSolid | null): void {
+  try {
+    if (solid) reloadSolid(solid);
+  } catch (error) {
+    throw new RunError(messageOf(error));
+  }
+}
+
 async function newResult(plan: Plan, options: RunOptions): Promise<ResultFile> {
   const { commit, warnings } = await measuredOrigin(methodFilesOf(plan));
   return {
@@ -88,7 +104,10 @@ async function newResult(plan: Plan, options: RunOptions): Promise<ResultFile> {
       shard: options.shard ?? null,
       prediction: options.prediction ?? null,
     },
-    warnings,
+    warnings: [
+      ...warnings,
+      ...solidsOf(plan.cases.map(({ spec }) => spec)).flatMap(repairWarnings),
+    ],
     shards: [],
     cases: [],
   };
@@ -151,6 +170,7 @@ export async function runPlan(plan: Plan, options: RunOptions = {}): Promise<Res
     timeoutOf: (planned: PlannedCase) => timeoutSeconds ?? defaultTimeout(planned, sampleSeconds),
     onFailure(record: CaseRecord, error: unknown): void {
       if (signal?.aborted) return;
+      stopIfChanged(record.planned.spec.problem.solid);
       if (error instanceof InputError) refusals.push(error);
       const status = error instanceof TooLargeError ? "skipped" : "failed";
       record.fail(anonymousText(messageOf(error), methodFolders), status);

@@ -79,8 +79,8 @@ export function maybe<T extends z.ZodType>(type: T): z.ZodDefault<z.ZodNullable<
 /** With the sizes, all that decides the matrix. Each is a field of geometry's `Problem` too. */
 export const WORKLOAD = {
   geometry: {
-    help: "paper, none, sphere, torus, gyroid, or an expression that is negative inside",
-    kind: kinds.expression("a preset or an expression that is negative inside"),
+    help: "paper, none, sphere, torus, gyroid, an expression that is negative inside, or an STL or OBJ file",
+    kind: kinds.expression("a preset, an expression that is negative inside, or a file"),
     stored: z.string().default("paper"),
   },
   density: {
@@ -101,7 +101,7 @@ export const WORKLOAD = {
     unset: "none",
   },
   box: {
-    help: "The background box, as x0,x1,y0,y1,z0,z1",
+    help: "The background box, as x0,x1,y0,y1,z0,z1. For a file, the default fits the solid",
     kind: kinds.BOX,
     stored: z.array(z.number()).length(6).default([-1, 1, -1, 1, -1, 1]),
     single: true,

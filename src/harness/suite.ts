@@ -7,6 +7,7 @@ import { readJsonFile, refuseNewerSchema } from "../base/files/json.js";
 import { PACKAGE_ROOT } from "../base/files/package.js";
 import { plainText } from "../base/text/escape.js";
 import { suggest } from "../base/text/suggest.js";
+import { isSolidFile } from "../geometry/solid/solid-file.js";
 import { type Grid, overrideGrid } from "./grid.js";
 import { text, whole } from "./kinds.js";
 import {
@@ -88,7 +89,7 @@ export async function loadSuite(nameOrPath: string, allowMethodFiles = false): P
   return parseSuite(await readJsonFile(path), nameOrPath, path, allowMethodFiles);
 }
 
-/** Checks a suite's JSON. Its method files are relative to `path`; `nameOrPath` is for messages. */
+/** Checks a suite's JSON. Its method files and solids are relative to `path`; `nameOrPath` is for messages. */
 export function parseSuite(
   json: unknown,
   nameOrPath: string,
@@ -107,11 +108,17 @@ export function parseSuite(
         "If you trust it, add --allow-method-files.",
     );
   };
+  const place = (geometry: string | number): string | number =>
+    isSolidFile(geometry) ? resolve(dirname(path), geometry) : geometry;
   const { name, version, cases = [{}] } = parsed.data;
   const shared = gridSchema.strip().parse(parsed.data);
   const grids = cases
     .map((own) => overrideGrid(shared, own))
-    .map((grid) => ({ ...grid, method: grid.method && [grid.method].flat().map(locate) }));
+    .map((grid) => ({
+      ...grid,
+      geometry: grid.geometry && [grid.geometry].flat().map(place),
+      method: grid.method && [grid.method].flat().map(locate),
+    }));
   return {
     name: name ?? basename(path).replace(/\.jsonc?$/i, ""),
     version: version ?? null,

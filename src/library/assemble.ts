@@ -10,7 +10,7 @@ import { type Matrix, publicMatrix } from "./matrix.js";
 import { POOL, type Pool, onOwnWorkers, onPool } from "./pool.js";
 import { type ProblemSpec, compileProblem, publicProblem } from "./problem.js";
 import { TASK_RULES, type TaskOptions, runTask } from "./task.js";
-import { assembleVerified, checkAssembly } from "./verified-assembly.js";
+import { assembleVerified, checkAssembly, matrixNote } from "./verified-assembly.js";
 
 export interface AssembleOptions extends TaskOptions {
   /** Without one, the call starts workers and ends them again. */
@@ -30,7 +30,7 @@ const METHOD: Rule = {
 
 const RULES = { pool: POOL, threads: THREADS, method: METHOD, kernel: TEXT, ...TASK_RULES };
 
-/** Forms a problem's mass matrix and verifies it. A wrong matrix rejects with a `RunError`. */
+/** Forms a problem's matrix and verifies it. A wrong matrix rejects with a `RunError`. */
 export async function assemble(
   problem: ProblemSpec,
   options: AssembleOptions = {},
@@ -55,7 +55,9 @@ export async function assemble(
       const compiled = await checked;
       const formed = await assembleVerified(workers, compiled, variant, task);
       const { matrix, seconds, limitedElements } = formed;
-      return publicMatrix(matrix, { problem: publicProblem(compiled), seconds, limitedElements });
+      const repairs = [...(compiled.solid?.repairs ?? [])];
+      const facts = { problem: publicProblem(compiled), seconds, limitedElements, repairs };
+      return publicMatrix(matrix, facts, matrixNote(compiled));
     };
     // The call takes its place in the queue at once, so that a `close` after it waits for it.
     const turn = async (): Promise<Matrix> =>

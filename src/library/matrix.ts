@@ -7,7 +7,7 @@ import type { Problem } from "./problem.js";
 import { TASK_RULES, type TaskOptions, runTask } from "./task.js";
 
 /**
- * An assembled mass matrix. It owns its memory, and stays valid for as long as it is referred to.
+ * An assembled matrix. It owns its memory, and stays valid for as long as it is referred to.
  * Rows and columns are the active functions in increasing order of ix + nx·(iy + ny·iz), from 0.
  */
 export interface Matrix {
@@ -22,9 +22,11 @@ export interface Matrix {
   readonly seconds: number;
   /** Cut elements in which subdivision reached its limit, so that their entries are less accurate. */
   readonly limitedElements: number;
+  /** What reading changed in a solid, as sentences. */
+  readonly repairs: readonly string[];
   /** A copy of one row. */
   row(index: number): SparseRow;
-  /** M·vector, on the calling thread. */
+  /** The matrix times a vector, on the calling thread. */
   multiply(vector: ArrayLike<number>): Float64Array;
   /** A copy, at 12 bytes per nonzero. */
   toCsr(): Csr;
@@ -49,7 +51,8 @@ const VECTOR: Rule = {
 
 export function publicMatrix(
   matrix: RowMatrix,
-  facts: Pick<Matrix, "problem" | "seconds" | "limitedElements">,
+  facts: Pick<Matrix, "problem" | "seconds" | "limitedElements" | "repairs">,
+  note: string | null,
 ): Matrix {
   return Object.freeze({
     ...facts,
@@ -79,6 +82,7 @@ export function publicMatrix(
         writeMatrixFile(
           path,
           watchStream(streamRows(matrix), signal, (done) => report(done, "writing")),
+          note,
         ),
       );
     },

@@ -3,6 +3,9 @@ import { loadMethod } from "../assembly/methods.js";
 import type { Problem } from "../geometry/problem.js";
 import { requireKernel } from "../assembly/kernel/load.js";
 import type { KernelName } from "../assembly/kernel/names.js";
+import { workloadOf } from "../harness/plan.js";
+import { FEATURES } from "../harness/protocol.js";
+import { workloadLabel } from "../harness/results/case-id.js";
 import { usableMemoryBytes } from "../harness/machine/limits.js";
 import { estimateAssembly, requireMemory } from "../parallel/allocate.js";
 import { Assembly, type AssemblyOptions } from "../parallel/assembly.js";
@@ -29,6 +32,12 @@ export async function checkAssembly(
   requireKernel(kernel);
   const { bytes } = estimateAssembly(problem, await loadMethod(method), threads);
   requireMemory((bytes * neighbours) / count, usableMemoryBytes());
+}
+
+/** What a matrix file says of its problem. Mass on a formula says nothing, and so keeps its bytes. */
+export function matrixNote(problem: Problem): string | null {
+  if (!Object.values(FEATURES).some((isUsedBy) => isUsedBy(problem))) return null;
+  return workloadLabel({ ...problem, workload: workloadOf(problem) });
 }
 
 /** Forms the matrix once. A wrong one is a RunError. The workers keep no hold on its memory. */

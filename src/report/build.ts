@@ -1,5 +1,6 @@
 import { dirname, join, relative, sep } from "node:path";
 import { writeFileAtomic } from "../base/files/atomic.js";
+import { OPERATOR_NAMES } from "../geometry/problem.js";
 import { resultsToCsv } from "./export/csv.js";
 import { chartsOf, section, table, withFootnotes, words } from "./document.js";
 import type { Chart, Report, Section } from "./document.js";
@@ -120,9 +121,12 @@ export function buildReport(results: readonly NamedResult[], options: ReportOpti
     machineSection(files),
     repeatSection(files),
   ];
+  const operators = OPERATOR_NAMES.filter((name) =>
+    files.some(({ result }) => result.cases.some(({ workload }) => workload.operator === name)),
+  );
   return {
     title: options.title ?? "cutbench report",
-    subtitle: `Spline mass matrices on 3D cut meshes: ${subtitleOf(files, setups)}`,
+    subtitle: `Spline ${operators.join(" and ") || "mass"} matrices on 3D cut meshes: ${subtitleOf(files, setups)}`,
     answer: withFootnotes(answerItems(foci, workload, curves, remarks, warnings)),
     sections: [...sections, gapsSection(sections)].filter(({ items }) => items.length > 0),
   };

@@ -1,4 +1,5 @@
 import { InputError } from "../../base/errors.js";
+import { changedSolids } from "../../harness/results/case-id.js";
 import type { Machine, ResultFile } from "../../harness/results/schema.js";
 import { DEFAULT_ROUNDS } from "../../base/statistics/summary.js";
 import { plainText } from "../../base/text/escape.js";
@@ -34,6 +35,9 @@ export function compareResults(
   const notes = [
     ...[old, now].map(
       ({ name, result }) => !result.complete && `${name} is incomplete: its run was cut short.`,
+    ),
+    ...changedSolids(old.result.cases, now.result.cases).map(
+      (change) => `The files have different solids, whose cases are not compared: ${change}.`,
     ),
     ...warningsOf(old, now),
     same && "Both files hold the same samples.",

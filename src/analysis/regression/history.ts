@@ -1,9 +1,10 @@
 import { relative } from "node:path";
 import { InputError } from "../../base/errors.js";
 import { readJsonFile } from "../../base/files/json.js";
+import { fileNameIn } from "../../geometry/solid/solid-file.js";
 import { listResultFiles, parseResultFile } from "../../harness/results/result-file.js";
-import { caseId, caseLabel } from "../../harness/results/case-id.js";
-import type { Commit } from "../../harness/results/schema.js";
+import { caseId, caseLabel, changedSolids } from "../../harness/results/case-id.js";
+import type { Commit, Workload } from "../../harness/results/schema.js";
 import { findSegments, type Segment } from "../../base/statistics/change-points.js";
 import { ERROR_RATE, median, roundMedians } from "../../base/statistics/summary.js";
 import { hasTime } from "../timed.js";
@@ -70,6 +71,8 @@ export interface History {
   /** Why that order is a guess, if it is. */
   readonly orderGuess: string | null;
   readonly series: readonly Series[];
+  /** Where a file's name came to stand for another solid, which starts new series. */
+  readonly changedSolids: readonly string[];
 }
 
 interface SkippedFile {
@@ -94,6 +97,7 @@ const UNEXPLAINED = 0.25;
 /** All that a history needs of a file, so that thousands fit in memory. */
 interface RunDigest {
   readonly run: Run;
+  readonly solids: readonly { readonly workload: Workload }[];
   /** The cases with a time. `key` is that of their series. */
   readonly readings: readonly (Naming & { readonly key: string; readonly reading: Reading })[];
 }
@@ -168,7 +172,10 @@ function digestRun({ name, result }: NamedResult): RunDigest {
     };
   });
   const { commit, date, runtime } = result;
-  return { run: { name, commit, date, node: runtime.node }, readings };
+  const solids = groupBy(result.cases, ({ workload }) => workload.geometry).flatMap(
+    ([{ workload }]) => (fileNameIn(workload.geometry) ? { workload } : []),
+  );
+  return { run: { name, commit, date, node: runtime.node }, solids, readings };
 }
 
 /** By the commits' depth where all have one, then by commit date, run date and file name. */
@@ -231,7 +238,15 @@ function analyseDigests(digests: readonly RunDigest[], threshold: number): Histo
     const samplings = [...new Set(readings.map(({ sampling }) => sampling))];
     return { ...one, samplings, trend, changes };
   });
-  return { threshold, runs, orderGuess: orderGuessOf(runs), series };
+  const onSolids = ordered.filter(({ solids }) => solids.length > 0);
+  const changed = onSolids
+    .slice(1)
+    .flatMap(({ run, solids }, before) =>
+      changedSolids(onSolids[before].solids, solids).map(
+        (change) => `${change} in ${runLabel(run)}`,
+      ),
+    );
+  return { threshold, runs, orderGuess: orderGuessOf(runs), series, changedSolids: changed };
 }
 
 function endsOf({ from, to, start, end }: Segment, points: readonly Point[]): [Point, Point] {

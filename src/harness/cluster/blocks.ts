@@ -57,6 +57,8 @@ const blockRecordSchema = z
     count: z.int().positive().max(MAX_SHARES),
     /** With method, kernel and build, all that decides the values. */
     workload: z.string(),
+    /** The workload in words, as `matrixNote` gives it. */
+    note: z.string().nullable().default(null),
     method: z.string(),
     methodDigest: z.string().nullable(),
     kernel: z.string(),
@@ -119,6 +121,7 @@ export async function listBlocksIn(folder: string): Promise<string[]> {
 export function orderBlocks(blocks: readonly Block[]): Block[] {
   requireOneRun(blocks, (block) => ({
     "number of blocks": block.count,
+    workload: block.note ?? "mass on a formula",
     problem: block.workload,
     method: block.method,
     "method file's digest": block.methodDigest,

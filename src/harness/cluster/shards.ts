@@ -3,9 +3,10 @@ import { createHash } from "node:crypto";
 import { product } from "../../base/axes.js";
 import { InputError } from "../../base/errors.js";
 import { distinct, groupBy, varies } from "../../base/grouping.js";
+import { plainText } from "../../base/text/escape.js";
 import { withoutFlags } from "../anonymous.js";
 import type { Plan, PlannedCase } from "../plan.js";
-import { caseId, describeWorkload } from "../results/case-id.js";
+import { caseId, changedSolids, describeWorkload } from "../results/case-id.js";
 import type { Settings, ResultCase, ResultFile, Warning } from "../results/schema.js";
 import { schemaVersionOf } from "../results/schema.js";
 import { fixedOf, RUN, headerOf } from "../settings.js";
@@ -94,6 +95,18 @@ function traitsOf({ count, result: { settings, runtime } }: Shard): Record<strin
   };
 }
 
+/** The digest of cases notices another solid too, but cannot name it. */
+function requireSameSolids([first, ...others]: readonly Shard[]): void {
+  for (const { path, result } of others) {
+    if (result.settings.shard?.sweep === first.result.settings.shard?.sweep) continue;
+    const [change] = changedSolids(first.result.cases, result.cases);
+    if (change === undefined) continue;
+    throw new InputError(
+      `${path} has another solid than ${first.path}: ${plainText(change)}. Run all shards with one file.`,
+    );
+  }
+}
+
 function bySize(a: ResultCase, b: ResultCase): number {
   return (
     describeWorkload(a.workload).localeCompare(describeWorkload(b.workload), "en") ||
@@ -166,6 +179,7 @@ function joined(kind: readonly (Warning & { index: number })[], count: number): 
 
 /** Joins the shards of one run. Each case keeps the machine that measured it. */
 export function mergeShards(shards: readonly Shard[], allowMissing = false): ResultFile {
+  requireSameSolids(shards);
   requireOneRun(shards, traitsOf);
   const { ordered, missing } = takeCensus(shards, "Shard");
   if (missing.length > 0 && !allowMissing) {

@@ -1,6 +1,8 @@
 import { createHash } from "node:crypto";
 import { type Triple, formatTriple } from "../../base/axes.js";
+import { distinct } from "../../base/grouping.js";
 import { plural } from "../../base/text/format.js";
+import { fileNameIn } from "../../geometry/solid/solid-file.js";
 import { CASE, type Setting, VARIANT, WORKLOAD, headerOf, usualOf } from "../settings.js";
 import type { ResultCase, Workload } from "./schema.js";
 
@@ -73,7 +75,8 @@ export function describeWorkload(workload: Workload): string {
  */
 export function workloadKey({ degree, elements, workload }: WorkloadIdentity): string {
   const isPreset = /^[a-z]{2,}$/.test(workload.geometry);
-  const words = [isPreset ? workload.geometry : "custom"];
+  const file = fileNameIn(workload.geometry)?.replace(/[^\w.]+/g, "_");
+  const words = [isPreset ? workload.geometry : (file ?? "custom")];
   if (workload.operator !== "mass") words.push(workload.operator);
   const description = describeWorkload(workload);
   if (words.join(", ") !== description) {
@@ -81,6 +84,23 @@ export function workloadKey({ degree, elements, workload }: WorkloadIdentity): s
     words.push(hash.digest("hex").slice(0, 10));
   }
   return `p${formatTriple(degree)}/h${formatTriple(elements)}/${words.join("-")}`;
+}
+
+/** For each file name that stands for another solid in the new cases: "part.stl#old is now part.stl#new". */
+export function changedSolids(
+  olds: readonly Pick<WorkloadIdentity, "workload">[],
+  news: readonly Pick<WorkloadIdentity, "workload">[],
+): string[] {
+  const [before, after] = [olds, news].map((cases) =>
+    distinct(cases, ({ workload }) => workload.geometry).filter(fileNameIn),
+  );
+  const added = after.filter((geometry) => !before.includes(geometry));
+  return before
+    .filter((geometry) => !after.includes(geometry))
+    .flatMap((old) => {
+      const now = added.find((geometry) => fileNameIn(geometry) === fileNameIn(old));
+      return now ? `${old} is now ${now}` : [];
+    });
 }
 
 /** "dwq/p4/h32/paper/wasm/t2", then whatever else is not a default: "/static/tile4". */

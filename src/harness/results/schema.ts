@@ -182,7 +182,13 @@ export const resultCaseSchema = z.object({
   ceilingShare: maybe(z.number()),
   /** Seconds outside the timed region. */
   untimed: maybe(
-    z.object({ start: seconds, compile: seconds, allocate: seconds, verify: seconds }),
+    z.object({
+      start: seconds,
+      read: seconds.default(0),
+      compile: seconds,
+      allocate: seconds,
+      verify: seconds,
+    }),
   ),
   /** Cut elements in which subdivision reached its limit. */
   limitedElements: count.default(0),

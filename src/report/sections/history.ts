@@ -141,9 +141,13 @@ function findingOf(history: History): string {
 }
 
 export function historySummary(history: History): string {
-  const { orderGuess } = history;
+  const { orderGuess, changedSolids } = history;
   const caveat = orderGuess === null ? "" : ` The order of the runs is a guess: ${orderGuess}.`;
-  return findingOf(history) + caveat;
+  const solids =
+    changedSolids.length > 0
+      ? ` A solid changed ${plural(changedSolids.length, "time")}, which starts new series: ${changedSolids.at(-1)}.`
+      : "";
+  return findingOf(history) + caveat + solids;
 }
 
 function historyItems(history: History): Item[] {
