@@ -3,6 +3,9 @@ import { defineProblem } from "../../dist/src/geometry/problem.js";
 import { Assembly } from "../../dist/src/parallel/assembly.js";
 import { WorkerPool } from "../../dist/src/parallel/pool.js";
 
+/** Its determinant varies, and so do all six entries of its metric. */
+export const CURVED = "x+0.2*sin(y+z); y+0.15*x*z; z+0.2*cos(x-y)";
+
 /** Keeps a pool for the file's tests, and returns a function that assembles on it. */
 export function assemblerOn(threads) {
   let pool;

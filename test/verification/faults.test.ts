@@ -8,7 +8,7 @@ import { SplineBasis } from "../../dist/src/spline/basis.js";
 import { AxisRules } from "../../dist/src/accuracy/verification/subject.js";
 import { verifyAssembly } from "../../dist/src/accuracy/verification/verify.js";
 import { scratchFolder } from "../support/cli.js";
-import { assemblerOn } from "./assemblies.js";
+import { CURVED, assemblerOn } from "./assemblies.js";
 
 const assemble = assemblerOn(2);
 const VARIABLE = "2+sin(3x*y+z)";
@@ -30,6 +30,16 @@ function rowsOfEachKind({ matrix, plan }) {
   ];
 }
 
+/** The failure of a matrix that claims to be that of another problem. */
+async function failureAs({ pool, plan, matrix }, spec, quadrature = plan.method.quadrature) {
+  const space = new SplineSpace(await defineProblem(spec));
+  return failureOf({
+    pool,
+    matrix,
+    plan: { ...plan, space, method: { ...plan.method, quadrature } },
+  });
+}
+
 /** The failure while `change` has altered one row, which is then restored. */
 async function failureWith(assembly, fn, change) {
   const values = assembly.matrix.boxValues(fn);
@@ -41,13 +51,19 @@ async function failureWith(assembly, fn, change) {
 }
 
 describe.each([
-  ["dwq", "1"],
-  ["dwq", VARIABLE],
-  ["gauss", VARIABLE],
-])("%s with the density %s", (method, density) => {
+  ["dwq", { density: "1" }],
+  ["dwq", { density: VARIABLE }],
+  ["gauss", { density: VARIABLE }],
+  ["dwq", { operator: "stiffness", map: CURVED }],
+])("%s with %j", (method, problem) => {
   const CHANGES = {
     "a row scaled by 1 + 1e-6": (values) => values.set(values.map((value) => value * (1 + 1e-6))),
     "one entry": (values) => (values[values.indexOf(Math.max(...values))] *= 1 + 1e-6),
+    "a part of one entry moved to another, which keeps the row's sum": (values) => {
+      const at = values.indexOf(Math.max(...values));
+      values[at > 0 ? at - 1 : 1] += 1e-6 * values[at];
+      values[at] *= 1 - 1e-6;
+    },
     "two entries swapped": (values) => {
       const at = values.indexOf(Math.max(...values));
       const other = at > 0 ? at - 1 : 1;
@@ -58,7 +74,7 @@ describe.each([
   };
 
   test.each(Object.keys(CHANGES))("catches %s, in interior, cut and sliver rows", async (name) => {
-    const assembly = await assemble({ degree: 2, elements: 6, density }, method);
+    const assembly = await assemble({ degree: 2, elements: 6, ...problem }, method);
     for (const fn of rowsOfEachKind(assembly)) {
       const failure = await failureWith(assembly, fn, CHANGES[name]);
       expect(failure).toMatch(`Row ${assembly.matrix.rowOf[fn]}, of the function (`);
@@ -72,7 +88,7 @@ test("a row of 1e-89 counts as much as any, and the message gives the error", as
   const sliver = rowsOfEachKind(assembly)[3];
   expect(diagonalOf(assembly.matrix, sliver)).toBeLessThan(1e-85);
   const scale = (values) => values.set(values.map((value) => value * (1 + 1e-6)));
-  expect(await failureWith(assembly, sliver, scale)).toMatch(/relative error of \d\.\de-[78] /);
+  expect(await failureWith(assembly, sliver, scale)).toMatch(/relative error of \d\.\de-[67] /);
 });
 
 test("sampled rows catch far entries that are too small to move an identity", async () => {
@@ -105,14 +121,9 @@ test.each([
   ["Gauss rows where weighted ones are declared", "gauss", VARIABLE, "hybrid"],
 ])("catches %s", async (_, method, density, declared) => {
   const spec = { degree: 3, elements: 7 };
-  const { pool, plan, matrix } = await assemble({ ...spec, density }, method);
-  const problem = await defineProblem({ ...spec, density: VARIABLE });
-  const claimed = {
-    ...plan,
-    space: new SplineSpace(problem),
-    method: { ...plan.method, quadrature: declared },
-  };
-  expect(await failureOf({ pool, matrix, plan: claimed })).toMatch(/is wrong.* rows failed/);
+  const assembly = await assemble({ ...spec, density }, method);
+  const failure = await failureAs(assembly, { ...spec, density: VARIABLE }, declared);
+  expect(failure).toMatch(/is wrong.* rows failed/);
 });
 
 test("refuses a weighted rule that is not exact", () => {
@@ -123,19 +134,19 @@ test("refuses a weighted rule that is not exact", () => {
   expect(() => rules.standard(5)).toThrow("function 5 along y is not exact");
 });
 
-describe("a user's method", () => {
-  /** Sums its terms point by point; `factor` is code for each term's multiplier. */
-  function methodFile(quadrature, factor = "1") {
-    const path = join(scratchFolder(), "method.mjs");
-    writeFileSync(
-      path,
-      `export default { name: "mine", quadrature: "${quadrature}", createFormer: (context) => ({
+/** Sums its terms point by point; `factor` is code for each term's multiplier. */
+function methodFile(quadrature, factor = "1") {
+  const path = join(scratchFolder(), "method.mjs");
+  writeFileSync(
+    path,
+    `export default { name: "mine", quadrature: "${quadrature}", createFormer: (context) => ({
         form(tile) {
           const { inputs } = context;
           for (const fn of context.rows(tile)) {
             const { values, stride, index } = context.row(fn);
             values.fill(0);
-            for (const { kind, data, factors } of context.terms(fn)) {
+            const terms = context.terms(fn);
+            for (const [number, { kind, data, factors }] of terms.entries()) {
               const element = factors.map(({ offset }, axis) => Math.max(index[axis] - 2, 0) + offset);
               const add = (axis, from, to, product) => {
                 if (axis === 3) return void (values[to] += product * inputs[from]);
@@ -149,9 +160,11 @@ describe("a user's method", () => {
           }
         },
       }) };`,
-    );
-    return path;
-  }
+  );
+  return path;
+}
+
+describe("a user's method", () => {
   const spec = { degree: 2, elements: 4, density: VARIABLE };
 
   test.each(["gauss", "hybrid", "dwq"])("passes with the quadrature %s", async (quadrature) => {
@@ -167,6 +180,39 @@ describe("a user's method", () => {
   test("is told that a variable density binds it to its declared points", async () => {
     const failure = await failureOf(await assemble(spec, methodFile("gauss", "1.0001")));
     expect(failure).toMatch(/p \+ 1 Gauss points .* even a more exact one/);
+  });
+});
+
+describe.each(["dwq", "gauss"])("stiffness by %s", (method) => {
+  const spec = { degree: 2, elements: 4, operator: "stiffness" };
+  const SHEAR = "x+0.3*y+0.1*z; y+0.2*z; z";
+
+  test.each([
+    ["a transposed Jacobian", "x; 0.3*x+y; 0.1*x+0.2*y+z"],
+    ["the wrong sign on two pairs of mixed terms", "-x+0.3*y+0.1*z; y+0.2*z; z"],
+    ["a Jacobian that is off by 1e-6", "x+0.300001*y+0.1*z; y+0.2*z; z"],
+    ["a forgotten map", null],
+  ])("fails with %s", async (_, map) => {
+    const assembly = await assemble({ ...spec, map }, method);
+    expect(await failureOf(assembly)).toBeNull();
+    expect(await failureAs(assembly, { ...spec, map: SHEAR })).toMatch(/is wrong.* rows failed/);
+  });
+
+  test.each([
+    ["drops", 0],
+    ["turns the sign of", -1],
+  ])("fails in every row when a method %s one of the nine terms", async (_, factor) => {
+    // Each of the operator's terms takes a ninth of a row's list.
+    const chosen = "Math.floor((9 * number) / terms.length) === fn % 9";
+    const file = methodFile(method, `${chosen} ? ${factor} : 1`);
+    const assembly = await assemble({ ...spec, map: CURVED }, file);
+    expect(await failureOf(assembly)).toMatch(`In all, ${assembly.matrix.size} rows failed`);
+  });
+
+  test("passes when a method adds up all its terms", async () => {
+    expect(
+      await failureOf(await assemble({ ...spec, map: CURVED }, methodFile(method))),
+    ).toBeNull();
   });
 });
 

@@ -2,13 +2,24 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { METHOD_NAMES } from "../../dist/src/assembly/methods.js";
 import { verifyAssembly } from "../../dist/src/accuracy/verification/verify.js";
-import { assemblerOn } from "./assemblies.js";
+import { CURVED, assemblerOn } from "./assemblies.js";
 
 const assemble = assemblerOn(1);
 
 async function expectVerified(spec, method, options = {}) {
   expect((await verifyAssembly(await assemble(spec, method, options))).failure).toBeNull();
 }
+
+const STIFFNESS = { operator: "stiffness", map: CURVED };
+
+test.each(["element-loop", "gauss", "hybrid", "dwq"])(
+  "%s verifies with a map, also on a part of the rows",
+  async (method) => {
+    const spec = { degree: [2, 3, 1], elements: [6, 5, 4], density: "x+sin(3y*z)", ...STIFFNESS };
+    await expectVerified({ ...spec, operator: "mass" }, method);
+    await expectVerified(spec, method, { functions: { from: 70, to: 190 }, bankLimit: 4000 });
+  },
+);
 
 test.each(METHOD_NAMES)(
   "%s verifies on a curved domain, and on a part of the rows",
@@ -19,8 +30,21 @@ test.each(METHOD_NAMES)(
   },
 );
 
-test.each([1, 2, 3, 4, 5, 6, 7, 8])("degree %i verifies", (degree) =>
-  expectVerified({ degree, elements: [2, 3, 5], density: "exp(x*y+z)" }, "dwq"),
+test.each([1, 2, 3, 4, 5, 6, 7, 8])("degree %i verifies", async (degree) => {
+  await expectVerified({ degree, elements: [2, 3, 5], density: "exp(x*y+z)" }, "dwq");
+  await expectVerified({ degree: [1, 2, degree], elements: [2, 3, 11], ...STIFFNESS }, "dwq");
+});
+
+test("a sampled element loop of stiffness verifies", () =>
+  expectVerified({ degree: 2, elements: 6, ...STIFFNESS }, "element-loop", { elementStride: 5 }));
+
+test.each([
+  ["polar coordinates, whose mixed terms are round-off", "(x+2)*cos(y); (x+2)*sin(y); z"],
+  ["a map that reverses orientation", "y+0.1*x^2; x; z*(2+x)"],
+  ["a map that is nearly singular", "x+y+0.1*z; x+1.00000001*y+0.1*z; z+0.3*sin(x)"],
+  ["a map that stretches by 1e9", "1e6*x+1e5*y^2; 1e-3*y; z+x"],
+])("stiffness with %s verifies", (_, map) =>
+  expectVerified({ degree: 3, elements: 4, operator: "stiffness", map }, "dwq"),
 );
 
 test.each(["element-loop", "weighted-element-factorized"])("a sampled %s verifies", (method) =>
@@ -55,7 +79,10 @@ test.each([
     "sub-cells, with a sliver",
     { cut: "subcell", geometry: "0.5-1e-10-z", density: "2+x", degree: 2 },
   ],
-])("%s verifies", (_, spec) => expectVerified({ degree: 3, elements: 4, ...spec }, "dwq"));
+])("%s verifies", async (_, spec) => {
+  await expectVerified({ degree: 3, elements: 4, ...spec }, "dwq");
+  await expectVerified({ degree: 2, elements: 4, operator: "stiffness", ...spec }, "dwq");
+});
 
 const between = (low, high) => fc.integer({ min: 100 * low, max: 100 * high }).map((n) => n / 100);
 const tripleOf = <T>(item: fc.Arbitrary<T>) => fc.tuple(item, item, item);
@@ -70,7 +97,7 @@ const breakpoints = fc
     return nodes.map((node) => (2 * node) / nodes.at(-1) - 1);
   });
 
-test("random planes, balls, degrees, gradings, densities and methods verify", () =>
+test("random planes, balls, degrees, gradings, densities, operators, maps and methods verify", () =>
   fc.assert(
     fc.asyncProperty(
       fc.record({
@@ -84,6 +111,8 @@ test("random planes, balls, degrees, gradings, densities and methods verify", ()
               : `(${a})*x+(${b})*y+(${c})*z-${d}`,
           ),
         density: fc.constantFrom("1", "2+sin(3x*y+z)", "x-y*z", "max(x,0)"),
+        operator: fc.constantFrom("mass", "stiffness"),
+        map: fc.constantFrom(null, CURVED),
       }),
       fc.oneof(fc.constant("dwq"), fc.constantFrom(...METHOD_NAMES)),
       (spec, method) => expectVerified(spec, method),

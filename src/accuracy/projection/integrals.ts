@@ -1,5 +1,5 @@
 import { sharedArray } from "../../assembly/plan/mesh-index.js";
-import { type Triple, perAxis } from "../../base/axes.js";
+import { AXES, perAxis } from "../../base/axes.js";
 import { InputError } from "../../base/errors.js";
 import { INTERIOR } from "../../geometry/element-type.js";
 import { describePoint } from "../../geometry/expression/code.js";
@@ -8,28 +8,49 @@ import type { Expression } from "../../geometry/expression/tree.js";
 import type { Assembly } from "../../parallel/assembly.js";
 import { type Step, poolTask } from "../../parallel/task.js";
 import type { Team } from "../../parallel/team.js";
-import { ElementVector, type Sheet } from "../integration/element-quadrature.js";
+import {
+  Coefficients,
+  type Gradients,
+  MASS,
+  compileGradients,
+} from "../integration/coefficients.js";
+import { Sheet } from "../integration/element-quadrature.js";
+import { ElementVector } from "../integration/element-vector.js";
+import type { PointGrid } from "../integration/point-grid.js";
+import { PARTS, PointArrays, type Points, VALUE } from "../integration/points.js";
 import { numberOf, shareElements } from "../loops.js";
+import { RowQuadrature, RowSums } from "../verification/row-quadrature.js";
 import { type Claim, Subject, claimOf } from "../verification/subject.js";
 import { shareRange, unitOf } from "./vectors.js";
-import type { WeightedRule } from "../../spline/weighted.js";
 
-// With a variable density, a weighted row is not exact, and its error near the boundary is magnified
-// several times at high degree unless the load makes the same one. With W the row's weighted rule
-// and G Gauss quadrature on the same elements, that part of the load is therefore
-//
-//   W(ρ·f) + ρ̄·(G(f) − W(f)),   where ρ̄ = W(ρ) / W(1).
-//
-// This is the row's own rule for a spline f, and Gauss quadrature for a constant ρ. W(ρ·f) alone
-// would not do: two points per element miss the part of f that is no spline.
+/** A target's value at points, and for a stiffness problem its gradient. */
+class Target {
+  private readonly field: Field;
+  private readonly gradient: Gradients | null;
+  private readonly parts = new PointArrays(PARTS);
 
-// The sums kept per function: G(f) − W(f), W(ρ) and W(1).
-const [DEFECT, MASS, VOLUME] = [0, 1, 2];
-const LOAD_SUMS = 3;
+  constructor({ claim, target }: TargetInput) {
+    this.field = compileField(target, "target");
+    const sloped = claim.problem.operator === "stiffness";
+    this.gradient = sloped ? compileGradients([target], "target") : null;
+  }
 
-interface LoadInput {
+  /** Per part and point. */
+  evaluate(points: Points): readonly Float64Array[] {
+    const parts = this.parts.fit(points);
+    const values = points.evaluate(this.field);
+    for (let k = 0; k < points.points; k++) parts[VALUE][k] = values[k];
+    this.gradient?.evaluate(points, parts);
+    return parts;
+  }
+}
+
+interface TargetInput {
   readonly claim: Claim;
   readonly target: Expression;
+}
+
+interface LoadInput extends TargetInput {
   /** Per function: zero at first, then the Gauss load, and then the matched one. */
   readonly load: Float64Array;
 }
@@ -38,93 +59,81 @@ interface WeightedLoadInput extends LoadInput {
   readonly sums: Float64Array;
 }
 
+// With a variable coefficient c, a weighted row is not exact, and its error near the boundary is
+// magnified several times at high degree unless the load makes the same one. With W the row's
+// weighted rule and G Gauss quadrature on the same elements, that part of each term is therefore
+//
+//   W(c·f) + c̄·(G(f) − W(f)),   where c̄ is the mean of c under the rule of the row's values,
+//
+// and f the term's part of the target. This is the row's own rule for a spline, and Gauss quadrature
+// for a constant c. W(c·f) alone would not do: its few points miss the part of f that is no spline.
+
+/** Per term, W(f) − G(f) and W(c); and last W(1). */
+function sumsPerFunction({ terms }: Coefficients): number {
+  return 2 * terms.length + 1;
+}
+
 /** Runs on every worker. */
 export function matchLoadToRows(input: WeightedLoadInput, team: Team): void {
   const { claim, load, sums } = input;
   const subject = new Subject(claim);
-  const { space } = subject;
-  const target = compileField(input.target, "target");
-  const [plain, dense] = [new ElementVector(space), new ElementVector(space)];
-  const { offsets } = plain;
-  // At an element's Gauss points, with x fastest.
-  const [f, rho] = [new Float64Array(offsets.length), new Float64Array(offsets.length)];
-  const [nx, ny, nz] = space.degree.map((degree) => degree + 1);
-  const parts = new Map<number, Triple<WeightedRule> | null>();
+  const { space, coefficients } = subject;
+  const { terms, parts } = coefficients;
+  const target = new Target(input);
+  const rows = new RowQuadrature(subject);
+  const count = sumsPerFunction(coefficients);
+  const dense = new RowSums(space);
+  const local = Array.from({ length: count }, () => new RowSums(space));
+  const integrands = new PointArrays(PARTS);
 
-  const sample = (element: Triple): void => {
-    let at = 0;
-    plain.values.fill(0);
-    dense.values.fill(0);
-    subject.quadrature.forEachSheet(element, INTERIOR, (sheet) => {
-      const { weights, points } = sheet;
-      rho.set(sheet.evaluate(subject.density).subarray(0, points), at);
-      f.set(sheet.evaluate(target).subarray(0, points), at);
-      for (let k = 0; k < points; k++) weights[k] *= f[at + k];
-      plain.add(sheet, weights);
-      for (let k = 0; k < points; k++) weights[k] *= rho[at + k];
-      dense.add(sheet, weights);
-      at += points;
-    });
-  };
-
-  const addPart = (
-    fn: number,
-    local: number,
-    rules: Triple<WeightedRule>,
-    element: Triple,
-  ): void => {
-    const { 0: x, 1: y, 2: z } = rules;
-    const { 0: ex, 1: ey, 2: ez } = element;
-    if (ex < x.from || ex >= x.to || ey < y.from || ey >= y.to || ez < z.from || ez >= z.to) return;
-    let product = 0;
-    let alone = 0;
-    let mass = 0;
-    let volume = 0;
-    for (let k = 0; k < nz; k++) {
-      const sheetWeight = z.weights[(ez - z.from) * nz + k];
-      for (let j = 0; j < ny && sheetWeight !== 0; j++) {
-        const lineWeight = sheetWeight * y.weights[(ey - y.from) * ny + j];
-        for (let i = 0, point = nx * (j + ny * k); i < nx && lineWeight !== 0; i++, point++) {
-          const weight = lineWeight * x.weights[(ex - x.from) * nx + i];
-          product += weight * rho[point] * f[point];
-          alone += weight * f[point];
-          mass += weight * rho[point];
-          volume += weight;
-        }
-      }
+  const integrate = (points: Sheet | PointGrid): void => {
+    const { weights } = points;
+    const [f, data] = [target.evaluate(points), integrands.fit(points)];
+    coefficients.evaluate(points);
+    coefficients.apply(points, f, data);
+    for (const part of parts) rows.add(dense, points, data[part], part);
+    for (const part of parts) {
+      for (let k = 0; k < points.points; k++) data[part][k] = weights[k] * f[part][k];
     }
-    load[fn] += product - dense.values[local];
-    sums[LOAD_SUMS * fn + DEFECT] += plain.values[local] - alone;
-    sums[LOAD_SUMS * fn + MASS] += mass;
-    sums[LOAD_SUMS * fn + VOLUME] += volume;
+    terms.forEach(({ test, trial }, t) => rows.add(local[2 * t], points, data[trial], test));
+    if (points instanceof Sheet) return;
+    terms.forEach(({ place }, t) =>
+      rows.add(local[2 * t + 1], points, coefficients.values[place], VALUE),
+    );
+    rows.add(local[count - 1], points, weights, VALUE);
   };
 
   shareElements(team, space, claim.formedType, (element, type) => {
-    if (type !== INTERIOR) return;
-    sample(element);
-    const first = numberOf(element, space.functions);
-    for (let local = 0; local < offsets.length; local++) {
-      const fn = first + offsets[local];
-      let rules = parts.get(fn);
-      if (rules === undefined) parts.set(fn, (rules = subject.weightedPart(fn)));
-      if (rules) addPart(fn, local, rules, element);
-    }
+    if (!rows.enter(element, type) || !rows.anyWeighted) return;
+    for (const each of [dense, ...local]) each.clear();
+    subject.quadrature.forEachSheet(element, type, integrate);
+    integrate(rows.grid);
+    rows.functions.forEach((fn, k) => {
+      if (!rows.isWeighted[k]) return;
+      load[fn] += dense.weighted[k] - dense.gauss.values[k];
+      for (let s = 0; s < count; s++) {
+        sums[count * fn + s] += local[s].weighted[k] - local[s].gauss.values[k];
+      }
+    });
   });
   shareRange(team, load.length, (from, to) => {
-    for (let fn = from, at = LOAD_SUMS * from; fn < to; fn++, at += LOAD_SUMS) {
-      if (sums[at + VOLUME] > 0)
-        load[fn] += (sums[at + MASS] / sums[at + VOLUME]) * sums[at + DEFECT];
+    for (let fn = from; fn < to; fn++) {
+      const volume = sums[count * (fn + 1) - 1];
+      for (let t = 0, at = count * fn; t < terms.length && volume > 0; t++, at += 2) {
+        load[fn] -= (sums[at + 1] / volume) * sums[at];
+      }
     }
   });
 }
 
-interface ErrorInput extends Omit<LoadInput, "load"> {
+// The integrals kept per element, over unit²: of (u − f)², f², |∇(u − f)|² and |∇f|².
+const [ERROR, TARGET, GRADIENT_ERROR, GRADIENT] = [0, 1, 2, 3];
+
+interface ErrorInput extends TargetInput {
   readonly coefficients: Float64Array;
   /** The target's rough size. It is divided out, so that no square overflows. */
   readonly unit: number;
-  /** Per element: ∫ρ·(u − f)² and ∫ρ·f², over unit². */
-  readonly errorSquares: Float64Array;
-  readonly targetSquares: Float64Array;
+  readonly squares: readonly Float64Array[];
 }
 
 export interface IntegralSteps {
@@ -143,7 +152,7 @@ const ERROR_POINTS = { extraPoints: 2 };
 /** In element widths. It leaves any likely zero surface, but from no Gauss point its element. */
 const OBLIQUE_STEP = [0.01 / Math.SQRT2, 0.01 / Math.E, 0.01 / Math.PI];
 
-/** ∫ρ·f·B_i per function, by a rule that suits the assembly's rows. It does not read the matrix. */
+/** The operator on the target, per function, by a rule that suits the rows. It does not read them. */
 export async function formLoad(
   assembly: Assembly,
   target: Expression,
@@ -153,12 +162,21 @@ export async function formLoad(
   const { pool } = assembly;
   const load = sharedArray(Float64Array, claim.storage.functionType.length);
   await pool.run(INTEGRALS, "integrateLoad", { claim, target, load }, { signal });
-  const density = compileField(claim.problem.densityExpression, "density");
-  if (claim.quadrature !== "gauss" && !density.constant) {
-    const sums = sharedArray(Float64Array, LOAD_SUMS * load.length);
+  const coefficients = new Coefficients(claim.problem);
+  if (claim.quadrature !== "gauss" && !coefficients.constant) {
+    const sums = sharedArray(Float64Array, sumsPerFunction(coefficients) * load.length);
     await pool.run(INTEGRALS, "matchLoadToRows", { claim, target, load, sums }, { signal });
   }
   return load;
+}
+
+export interface Errors {
+  readonly relativeError: number;
+  /** Null unless the assembly is of stiffness, and for a constant target. */
+  readonly gradientError: number | null;
+  /** ‖f‖ and ‖∇f‖ over the norm that the projection minimizes. */
+  readonly shares: readonly [value: number, gradient: number];
+  readonly elementErrors: Float64Array;
 }
 
 export async function measureError(
@@ -166,41 +184,44 @@ export async function measureError(
   target: Expression,
   coefficients: Float64Array,
   signal: AbortSignal | undefined,
-): Promise<{ relativeError: number; elementErrors: Float64Array }> {
+): Promise<Errors> {
   const claim = claimOf(assembly);
-  const errorSquares = sharedArray(Float64Array, claim.formedType.length);
-  const targetSquares = sharedArray(Float64Array, claim.formedType.length);
-  const unit = unitOf(coefficients);
-  const input: ErrorInput = { claim, target, coefficients, unit, errorSquares, targetSquares };
-  await assembly.pool.run(INTEGRALS, "integrateError", input, { signal });
-  const [errorSum, targetSum] = [errorSquares, targetSquares].map((squares) =>
-    squares.reduce((sum, square) => sum + square, 0),
+  const squares = Array.from({ length: GRADIENT + 1 }, () =>
+    sharedArray(Float64Array, claim.formedType.length),
   );
-  if (targetSum === 0) {
+  const unit = unitOf(coefficients);
+  const input: ErrorInput = { claim, target, coefficients, unit, squares };
+  await assembly.pool.run(INTEGRALS, "integrateError", input, { signal });
+  const norms = squares.map((each) => Math.sqrt(each.reduce((sum, square) => sum + square, 0)));
+  if (norms[TARGET] === 0) {
     throw new InputError(
       "The target is zero on the whole domain, so it has no relative error. Give another.",
     );
   }
+  const whole = Math.hypot(norms[TARGET], norms[GRADIENT]);
   return {
-    relativeError: Math.sqrt(errorSum / targetSum),
-    elementErrors: Float64Array.from(errorSquares, (square) => unit * Math.sqrt(square)),
+    relativeError: norms[ERROR] / norms[TARGET],
+    gradientError: norms[GRADIENT] > 0 ? norms[GRADIENT_ERROR] / norms[GRADIENT] : null,
+    shares: [norms[TARGET] / whole, norms[GRADIENT] / whole],
+    elementErrors: Float64Array.from(squares[ERROR], (square) => unit * Math.sqrt(square)),
   };
 }
 
-/** Runs on every worker: load_i = ∫ρ·f·B_i. */
+/** Runs on every worker: load_i = ∫ρ·f·B_i, or ∫ρ·∇f·∇B_i. */
 export function integrateLoad(input: LoadInput, team: Team): void {
-  const { claim, space, quadrature, density } = new Subject(input.claim, LOAD_POINTS);
-  const target = compileField(input.target, "target");
+  const { claim, space, quadrature, coefficients } = new Subject(input.claim, LOAD_POINTS);
+  const target = new Target(input);
   const local = new ElementVector(space);
+  const integrands = new PointArrays(PARTS);
   shareElements(team, space, claim.formedType, (element, type) => {
     const { values, offsets } = local;
     values.fill(0);
     quadrature.forEachSheet(element, type, (sheet) => {
-      const weights = weigh(sheet, density);
-      if (type === INTERIOR) refuseVoid(sheet, density);
-      const f = sheet.evaluate(target);
-      for (let k = 0; k < sheet.points; k++) weights[k] *= f[k];
-      local.add(sheet, weights);
+      const mass = positiveMass(sheet, coefficients);
+      if (type === INTERIOR) refuseVoid(sheet, mass, coefficients.density);
+      const data = integrands.fit(sheet);
+      coefficients.apply(sheet, target.evaluate(sheet), data);
+      for (const part of coefficients.parts) local.add(sheet, data[part], part);
     });
     const first = numberOf(element, space.functions);
     for (let k = 0; k < values.length; k++) input.load[first + offsets[k]] += values[k];
@@ -209,57 +230,69 @@ export function integrateLoad(input: LoadInput, team: Team): void {
 
 /** Runs on every worker. */
 export function integrateError(input: ErrorInput, team: Team): void {
-  const { claim, space, quadrature, density } = new Subject(input.claim, ERROR_POINTS);
-  const target = compileField(input.target, "target");
+  const { claim, space, quadrature, coefficients } = new Subject(input.claim, ERROR_POINTS);
+  const target = new Target(input);
   const spline = new ElementVector(space);
+  const errorArrays = new PointArrays(PARTS);
   const scale = 1 / input.unit;
+  const sloped = claim.problem.operator === "stiffness";
+  const parts = sloped ? ([VALUE, ...AXES] as const) : ([VALUE] as const);
   shareElements(team, space, claim.formedType, (element, type) => {
     const { values, offsets } = spline;
     const first = numberOf(element, space.functions);
     for (let k = 0; k < values.length; k++) values[k] = input.coefficients[first + offsets[k]];
     const number = numberOf(element, space.elements);
     quadrature.forEachSheet(element, type, (sheet) => {
-      const { scratch, points } = sheet;
-      const weights = weigh(sheet, density);
-      const f = sheet.evaluate(target);
-      spline.evaluate(sheet, scratch);
-      let errorSum = 0;
-      let targetSum = 0;
-      for (let k = 0; k < points; k++) {
-        const error = scale * (scratch[k] - f[k]);
-        const value = scale * f[k];
-        errorSum += weights[k] * error * error;
-        targetSum += weights[k] * value * value;
+      const { weights, points } = sheet;
+      const mass = positiveMass(sheet, coefficients);
+      const [f, error] = [target.evaluate(sheet), errorArrays.fit(sheet)];
+      for (const part of parts) {
+        const [exact, difference] = [f[part], error[part]];
+        spline.evaluate(sheet, difference, part);
+        for (let k = 0; k < points; k++) {
+          difference[k] = scale * (difference[k] - exact[k]);
+          exact[k] *= scale;
+        }
       }
-      input.errorSquares[number] += errorSum;
-      input.targetSquares[number] += targetSum;
+      const add = (
+        square: number,
+        factor: Float64Array,
+        a: Float64Array,
+        b: Float64Array,
+      ): void => {
+        let sum = 0;
+        for (let k = 0; k < points; k++) sum += weights[k] * factor[k] * a[k] * b[k];
+        input.squares[square][number] += sum;
+      };
+      add(ERROR, mass, error[VALUE], error[VALUE]);
+      add(TARGET, mass, f[VALUE], f[VALUE]);
+      for (const { test, trial, place } of sloped ? coefficients.terms : []) {
+        add(GRADIENT_ERROR, coefficients.values[place], error[test], error[trial]);
+        add(GRADIENT, coefficients.values[place], f[test], f[trial]);
+      }
     });
   });
 }
 
-/** Multiplies a sheet's weights by the density. */
-function weigh(sheet: Sheet, density: Field): Float64Array {
-  const { weights, points } = sheet;
-  const values = sheet.evaluate(density);
-  for (let k = 0; k < points; k++) {
-    if (values[k] < 0) {
-      const point = describePoint(sheet.pointAt(k));
-      throw new InputError(
-        `The density is negative at ${point}. A projection needs a positive one.`,
-      );
-    }
-    weights[k] *= values[k];
+/** Evaluates the coefficients, and gives ρ·|det J|. */
+function positiveMass(sheet: Sheet, coefficients: Coefficients): Float64Array {
+  coefficients.evaluate(sheet);
+  const mass = coefficients.values[MASS];
+  for (let k = 0; k < sheet.points; k++) {
+    if (mass[k] >= 0) continue;
+    const point = describePoint(sheet.pointAt(k));
+    throw new InputError(`The density is negative at ${point}. A projection needs a positive one.`);
   }
-  return weights;
+  return mass;
 }
 
 /**
- * Checks an interior element's sheet, once it is weighed. A density that is zero on a region makes
+ * Checks an interior element's sheet. A density that is zero on a region makes
  * the matrix singular, and its solution arbitrary. One such as x² does no harm.
  */
-function refuseVoid(sheet: Sheet, density: Field): void {
+function refuseVoid(sheet: Sheet, mass: Float64Array, density: Field): void {
   for (let k = 0; k < sheet.points; k++) {
-    if (sheet.weights[k] !== 0) continue;
+    if (mass[k] !== 0) continue;
     const point = sheet.pointAt(k);
     const nearby = perAxis((axis) => point[axis] + OBLIQUE_STEP[axis] * sheet.axes[axis].extent);
     if (density.at(...nearby) !== 0) continue;

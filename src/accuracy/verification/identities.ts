@@ -7,7 +7,10 @@ import { forEachIn, shareElements } from "../loops.js";
 import { StoredRow } from "../stored-row.js";
 import { InexactRule, Subject, agrees, describeError } from "./subject.js";
 import type { Claim, LineRule, RowFault } from "./subject.js";
-import { ElementSides, FALLING, RISING, RightSides, SIZE, WeightedSides } from "./right-sides.js";
+import { PRODUCT, RightSides, SIZE } from "./right-sides.js";
+
+/** A row's product with the probe may be several times its size, and must stay finite. */
+const LARGEST_SIZE = 1e306;
 
 export interface IdentitiesInput {
   readonly claim: Claim;
@@ -24,7 +27,7 @@ export interface IdentitiesReport {
   smallestDiagonal: { readonly fn: number; readonly size: number };
 }
 
-/** Checks the element types, and then Σ_j M_ij·c_j = ∫ ρ·B_i·u for every held row. */
+/** Checks the element types, and then each held row's product with the probe against its integral. */
 export function checkIdentities(input: IdentitiesInput, team: Team): IdentitiesReport {
   const subject = new Subject(input.claim);
   const { space, claim } = subject;
@@ -32,14 +35,23 @@ export function checkIdentities(input: IdentitiesInput, team: Team): IdentitiesR
   const identities = new Identities(sides);
   const { report } = identities;
   report.failure = checkElementTypes(subject, team);
-  const elementSides = new ElementSides(sides);
-  shareElements(team, space, claim.formedType, (element, type) => elementSides.add(element, type));
+  // All workers must stay in step, so a fault of a rule ends only the unit that met it.
+  const noteInexact = (error: unknown): void => {
+    if (!(error instanceof InexactRule)) throw error;
+    report.failure ??= error.message;
+  };
+  shareElements(team, space, claim.formedType, (element, type) => {
+    try {
+      sides.addElement(element, type);
+    } catch (error) {
+      noteInexact(error);
+    }
+  });
   team.share(space.functions[2], (iz) => {
     try {
       identities.checkPlane(iz);
     } catch (error) {
-      if (!(error instanceof InexactRule)) throw error;
-      report.failure ??= error.message;
+      noteInexact(error);
     }
   });
   return report;
@@ -60,7 +72,7 @@ function checkElementTypes({ space, domain, claim }: Subject, team: Team): strin
   return failure;
 }
 
-/** Completes rows' right sides, once the elements' part is in them, and compares the rows. */
+/** Compares rows with their right sides, once all elements are in those. */
 class Identities {
   readonly report: IdentitiesReport = {
     failure: null,
@@ -69,13 +81,11 @@ class Identities {
     smallestDiagonal: { fn: -1, size: Infinity },
   };
   private readonly subject: Subject;
-  private readonly weighted: WeightedSides;
   private readonly pattern: RowPattern;
   private readonly row: StoredRow;
 
   constructor(private readonly sides: RightSides) {
     const { space, claim } = (this.subject = sides.subject);
-    this.weighted = new WeightedSides(sides);
     this.pattern = new RowPattern(space.layout, claim.storage.elementType);
     this.row = new StoredRow(claim.storage);
   }
@@ -84,7 +94,6 @@ class Identities {
     const { report } = this;
     const { held } = this.subject.claim;
     const plane = this.subject.space.functionStride[2];
-    this.weighted.addPlane(iz);
     for (let fn = Math.max(plane * iz, held.from); fn < Math.min(plane * (iz + 1), held.to); fn++) {
       const fault = this.checkRow(fn);
       if (fault === null) continue;
@@ -101,38 +110,28 @@ class Identities {
       return needed ? "it is missing, though its support meets the domain" : null;
     }
     this.row.select(fn);
-    if (storage.functionType[fn] !== CUT) return this.checkProducts(fn);
+    if (storage.functionType[fn] !== CUT) return this.checkProduct(fn);
     const rules = this.subject.weightedPart(fn);
-    if (rules) {
-      if (!this.spanInterior(rules)) return "its DWQ box holds an element that is not interior";
-      this.weighted.addDwqBox(fn, rules);
-    }
-    return this.checkProducts(fn) ?? this.checkPadding(fn);
+    if (rules && !this.spanInterior(rules))
+      return "its DWQ box holds an element that is not interior";
+    return this.checkProduct(fn) ?? this.checkPadding(fn);
   }
 
-  private checkProducts(fn: number): string | null {
+  private checkProduct(fn: number): string | null {
     const { row, sides, report } = this;
     const { bank, order, index, first, count } = row;
     const { 0: a, 1: b, 2: c } = order;
-    const risingA = sides.rising[a].coefficients;
-    const fallingA = sides.falling[a].coefficients;
-    let rising = 0;
-    let falling = 0;
+    const alongA = sides.probe[a];
+    let actual = 0;
     for (let jc = first[c], at = row.start; jc < first[c] + count[c]; jc++) {
-      let faceRising = 0;
-      let faceFalling = 0;
+      let face = 0;
       for (let jb = first[b]; jb < first[b] + count[b]; jb++) {
-        let lineRising = 0;
-        let lineFalling = 0;
-        for (let ja = first[a], end = ja + count[a]; ja < end; ja++, at++) {
-          lineRising += bank[at] * risingA[ja];
-          lineFalling += bank[at] * fallingA[ja];
-        }
-        faceRising += lineRising * sides.rising[b].coefficients[jb];
-        faceFalling += lineFalling * sides.falling[b].coefficients[jb];
+        let line = 0;
+        for (let ja = first[a], end = ja + count[a]; ja < end; ja++)
+          line += bank[at++] * alongA[ja];
+        face += line * sides.probe[b][jb];
       }
-      rising += faceRising * sides.rising[c].coefficients[jc];
-      falling += faceFalling * sides.falling[c].coefficients[jc];
+      actual += face * sides.probe[c][jc];
     }
     const diagonal = Math.abs(row.entry(index[0], index[1], index[2]));
     if (diagonal > 0 && diagonal < report.smallestDiagonal.size) {
@@ -140,14 +139,13 @@ class Identities {
     }
 
     const size = sides.of(fn, SIZE);
-    if (!Number.isFinite(size)) {
+    if (!(size < LARGEST_SIZE)) {
       throw new InputError("The matrix overflows. Use a smaller density or box.");
     }
-    if (Number.isNaN(rising)) return "it holds NaN, as a value does that no former has written";
-    const side = agrees(rising, sides.of(fn, RISING), size) ? FALLING : RISING;
-    const actual = side === RISING ? rising : falling;
-    if (agrees(actual, sides.of(fn, side), size)) return null;
-    return `its product with a test polynomial ${describeError(actual, sides.of(fn, side), size)}`;
+    if (Number.isNaN(actual)) return "it holds NaN, as a value does that no former has written";
+    const expected = sides.of(fn, PRODUCT);
+    if (agrees(actual, expected, size)) return null;
+    return `its product with a test spline ${describeError(actual, expected, size)}`;
   }
 
   private checkPadding(fn: number): string | null {

@@ -3,13 +3,15 @@ import { NO_BOX, boxAxis } from "../../assembly/plan/mesh-index.js";
 import { AXES, type Triple, indicesOf, perAxis, product } from "../../base/axes.js";
 import { seededRandom } from "../../base/statistics/random.js";
 import { EXTERIOR, INTERIOR } from "../../geometry/element-type.js";
-import type { Field } from "../../geometry/expression/field.js";
 import type { Team } from "../../parallel/team.js";
-import { ElementVector, type Sheet } from "../integration/element-quadrature.js";
+import { Sheet } from "../integration/element-quadrature.js";
+import { ElementVector } from "../integration/element-vector.js";
+import { PointGrid } from "../integration/point-grid.js";
+import { PARTS, PointArrays } from "../integration/points.js";
 import { numberOf } from "../loops.js";
 import { StoredRow } from "../stored-row.js";
 import { Subject, agrees, describeError } from "./subject.js";
-import type { Claim, LineRule, RowFault } from "./subject.js";
+import type { Claim, RowFault } from "./subject.js";
 
 const SEED = 2022;
 
@@ -80,17 +82,45 @@ function recomputeRow(
   fn: number,
   team: Team,
 ): { entries: Float64Array; sizes: Float64Array } {
-  const { space, claim, density, quadrature } = subject;
+  const { space, claim, coefficients, quadrature } = subject;
   const { index, first, count, stride } = space.layout.box(fn);
-  const order = perAxis((axis) => space.degree[axis] + 1);
   const support = perAxis((axis) => count[axis] - space.degree[axis]);
   const rules = subject.weightedPart(fn);
   const entries = new Float64Array(product(count));
   const sizes = new Float64Array(entries.length);
-  const [all, negative] = [new ElementVector(space), new ElementVector(space)];
+  const [local, grid] = [new ElementVector(space), new PointGrid(space)];
+  const [testArrays, integrandArrays] = [new PointArrays(PARTS), new PointArrays(PARTS)];
+  const testFunction = perAxis((axis) =>
+    new Float64Array(space.functions[axis]).fill(1, index[axis], index[axis] + 1),
+  );
   const placeOf = (steps: Triple): number =>
     steps[0] * stride[0] + steps[1] * stride[1] + steps[2] * stride[2];
-  const places = Array.from(all.values, (_, k) => placeOf(indicesOf(k, order)));
+  const places = Int32Array.from(local.values, (_, k) => placeOf(indicesOf(k, space.order)));
+
+  const add = (
+    points: Sheet | PointGrid,
+    element: Triple,
+    corner: number,
+    ofSizes: boolean,
+  ): void => {
+    const [tests, integrands] = [testArrays.fit(points), integrandArrays.fit(points)];
+    for (const part of coefficients.parts) {
+      if (points instanceof Sheet) points.product(testFunction, part, ofSizes, tests[part]);
+      else points.product(rules!, part, ofSizes, tests[part]);
+    }
+    coefficients.apply(points, tests, integrands, ofSizes);
+    const { values } = local;
+    const row = ofSizes ? sizes : entries;
+    for (const part of coefficients.parts) {
+      values.fill(0);
+      if (points instanceof Sheet) local.add(points, integrands[part], part, ofSizes);
+      else {
+        const splines = perAxis((axis) => subject.rules[axis].splinesOn(element[axis]));
+        points.contract(splines, part, ofSizes, integrands[part], values);
+      }
+      for (let k = 0; k < values.length; k++) row[corner + places[k]] += values[k];
+    }
+  };
 
   for (let number = 0; number < product(support); number++) {
     const steps = indicesOf(number, support);
@@ -98,60 +128,18 @@ function recomputeRow(
     const type = claim.formedType[numberOf(element, space.elements)];
     if (type === EXTERIOR) continue;
     team.checkpoint();
-    const weighted = rules?.every(
-      ({ from, to }, axis) => from <= element[axis] && element[axis] < to,
-    );
-    let qz = 0;
-    all.values.fill(0);
-    negative.values.fill(0);
-    quadrature.forEachSheet(element, type, (sheet) => {
-      if (rules && weighted) weighByRules(sheet, density, rules, qz++);
-      else weighByTestFunction(sheet, density, index);
-      all.add(sheet, sheet.scratch);
-      if (keepNegative(sheet)) negative.add(sheet, sheet.scratch);
-    });
-    const corner = placeOf(steps);
-    places.forEach((place, k) => {
-      entries[corner + place] += all.values[k];
-      sizes[corner + place] += all.values[k] - 2 * negative.values[k];
-    });
+    const visit = (points: Sheet | PointGrid): void => {
+      coefficients.evaluate(points);
+      add(points, element, placeOf(steps), false);
+      add(points, element, placeOf(steps), true);
+    };
+    if (rules?.every(({ from, to }, axis) => from <= element[axis] && element[axis] < to)) {
+      grid.place(
+        element,
+        perAxis((axis) => rules[axis].masks[element[axis] - rules[axis].from]),
+      );
+      visit(grid);
+    } else quadrature.forEachSheet(element, type, visit);
   }
   return { entries, sizes };
-}
-
-/** Sets the sheet's scratch to weight · ρ · B, for the function with these indices. */
-function weighByTestFunction(sheet: Sheet, density: Field, index: Triple): void {
-  const { outer, middle, inner, lines, perLine, weights, scratch, innerStart } = sheet;
-  const [k, j, i] = [outer, middle, inner].map(({ axis, element }) => index[axis] - element);
-  const values = sheet.evaluate(density);
-  for (let line = 0, point = 0; line < lines; line++) {
-    const across = outer.basis[k] * middle.basis[line * middle.order + j];
-    for (let q = 0; q < perLine; q++, point++) {
-      const along = inner.basis[innerStart[line] + q * inner.order + i];
-      scratch[point] = weights[point] * values[point] * across * along;
-    }
-  }
-}
-
-/** Sets the scratch of an interior element's sheet qz to the three rules' weights times ρ. */
-function weighByRules(sheet: Sheet, density: Field, rules: Triple<LineRule>, qz: number): void {
-  const [x, y, z] = sheet.axes.map(({ axis, element, order }) =>
-    rules[axis].weights.subarray((element - rules[axis].from) * order),
-  );
-  for (let qy = 0, k = 0; qy < sheet.lines; qy++) {
-    for (let qx = 0; qx < sheet.perLine; qx++, k++) {
-      const weight = x[qx] * y[qy] * z[qz];
-      sheet.scratch[k] = weight === 0 ? 0 : weight * density.at(...sheet.pointAt(k));
-    }
-  }
-}
-
-/** Zeroes the positive terms in the scratch, and returns whether any other is left. */
-function keepNegative({ scratch, points }: Sheet): boolean {
-  let any = false;
-  for (let point = 0; point < points; point++) {
-    if (scratch[point] < 0) any = true;
-    else scratch[point] = 0;
-  }
-  return any;
 }

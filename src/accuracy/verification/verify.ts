@@ -1,9 +1,9 @@
 import { sharedArray } from "../../assembly/plan/mesh-index.js";
 import { indicesOf } from "../../base/axes.js";
 import { RunError } from "../../base/errors.js";
-import { compileField } from "../../geometry/expression/field.js";
 import type { Assembly } from "../../parallel/assembly.js";
 import { type Step, poolTask } from "../../parallel/task.js";
+import { Coefficients } from "../integration/coefficients.js";
 import type { IdentitiesInput, IdentitiesReport } from "./identities.js";
 import { SIDES } from "./right-sides.js";
 import { type SampleInput, sampleRows } from "./sampled-rows.js";
@@ -17,8 +17,8 @@ export interface VerificationSteps {
 const VERIFICATION = poolTask<VerificationSteps>("verification");
 
 /**
- * Checks the matrix of an assembly's last run, on its pool: every held row by polynomial
- * identities, and a sample of rows entry by entry. docs/verification.md says what that proves.
+ * Checks the matrix of an assembly's last run, on its pool: every held row by its product with
+ * a spline, and a sample of rows entry by entry. docs/verification.md says what that proves.
  * A `failure` names the first wrong row, and the size of its error.
  */
 export async function verifyAssembly(
@@ -68,15 +68,13 @@ function describe(assembly: Assembly, faults: readonly RowFault[], wrongRows: nu
 }
 
 function quadratureHint({ plan: { method, space } }: Assembly): string {
-  if (method.file === null || compileField(space.problem.densityExpression, "density").constant) {
-    return "";
-  }
+  if (method.file === null || new Coefficients(space.problem).constant) return "";
   const rule =
     method.quadrature === "gauss"
       ? "p + 1 Gauss points per direction"
       : "cutbench's weighted points";
   return (
     ` The method declares the quadrature "${method.quadrature}", so its rows must be those of ${rule}.` +
-    " With a variable density any other rule fails, even a more exact one; form rows from context.terms."
+    " With a variable density or a curved map any other rule fails, even a more exact one; form rows from context.terms."
   );
 }
