@@ -1,13 +1,17 @@
 import { existsSync } from "node:fs";
+import { NothingToExtend } from "../accuracy/projection/extension.js";
 import {
   DEFAULT_MAX_ITERATIONS,
   DEFAULT_TARGET,
+  NORMS,
   STABILIZATIONS,
   type Solution,
+  gradientRate,
   observedRate,
 } from "../accuracy/projection/projection.js";
 import { type ProjectOptions, checkProjection, project } from "../accuracy/projection/project.js";
-import { checkVtkPath, writeVtkFile } from "../accuracy/projection/vtk.js";
+import { checkVtkPath, writeVtkFile, xmlExtensionOf } from "../accuracy/projection/vtk.js";
+import { densityWarning } from "../accuracy/resolution.js";
 import { formatTriple, product } from "../base/axes.js";
 import { InputError } from "../base/errors.js";
 import { isStdout, nameOf } from "../base/files/stdout.js";
@@ -23,7 +27,11 @@ import { subdivisionWarning } from "../harness/run.js";
 import { PROBLEM, VARIANT, mapSettings } from "../harness/settings.js";
 import { onOwnWorkers } from "../library/pool.js";
 import type { WorkerPool } from "../parallel/pool.js";
-import { type ProjectionRow, renderProjections } from "../report/project-tables.js";
+import {
+  type CaseSettings,
+  type ProjectionRow,
+  renderProjections,
+} from "../report/project-tables.js";
 import type { Args, Examples, Flags } from "./args.js";
 import { CASE_FLAGS, JSON_FLAG, flagsOf, readGrids, readSettings, suiteFlags } from "./flags.js";
 import { interruptSignal } from "./interrupt.js";
@@ -31,14 +39,16 @@ import { tellSolids } from "./terminal.js";
 
 export const flags: Flags = {
   target: { describe: "The function, as an expression in x, y, z", default: DEFAULT_TARGET },
+  norm: { describe: "l2, or h1 to fit the gradient too, with the stiffness matrix", default: "l2" },
   ...flagsOf(PROBLEM, true),
+  operator: { describe: "Not for a projection, whose matrices follow from --norm" },
   elements: { ...CASE_FLAGS.elements, default: "4,8,16, or 16 with --out" },
   method: CASE_FLAGS.method,
   stabilize: { describe: "extended for extended B-splines, or none", default: "extended" },
   condition: { describe: "Also estimate condition numbers, which is slower", switch: true },
   out: {
     describe:
-      "A .vtk or .vti file for ParaView, or - for .vti on standard output. Needs a single case",
+      "A .vtk or .vti file for ParaView, or .vts with a map; - writes XML to standard output. Needs a single case",
   },
   threads: { describe: "How many threads. Any count gives the same numbers", default: "all" },
   kernel: flagsOf(VARIANT).kernel,
@@ -53,16 +63,22 @@ export const flags: Flags = {
 export const examples: Examples = [
   ["cutbench project --degree 2,3 --elements 4,8,16", "Show errors and rates"],
   ['cutbench project --geometry sphere --elements 8,16 --target "exp(x*y)"', "Use your own"],
+  ['cutbench project --norm h1 --map "x+0.2*y^2; y; z"', "Solve with stiffness, on a bent box"],
   ["cutbench project --elements 8 --condition", "See what extended B-splines do"],
   ["cutbench project --elements 16 --out solution.vti", "Write a file for ParaView"],
 ];
 
 export async function run(args: Args): Promise<number> {
-  const out = args.output("out", ".vti");
+  if (args.has("operator")) {
+    throw new InputError(
+      "project takes no --operator. Give --norm l2 for the mass matrix, or --norm h1 for stiffness plus mass.",
+    );
+  }
   const timing = { threads: VARIANT.threads, kernel: VARIANT.kernel };
   const { threads = usableCores(), kernel } = readSettings(args, timing);
   const settings: Settings = {
     target: args.text("target") ?? DEFAULT_TARGET,
+    norm: args.one("norm", choice(NORMS)),
     stabilize: args.one("stabilize", choice(STABILIZATIONS)),
     kernel,
     maxIterations: args.one("max-iterations", integer(1)) ?? DEFAULT_MAX_ITERATIONS,
@@ -70,16 +86,25 @@ export async function run(args: Args): Promise<number> {
     memoryLimit: usableMemoryBytes(),
   };
   await parseExpression(settings.target!, "target");
-  const series = await readSeries(args);
-  const cases = series.flat();
-  if (out !== undefined && cases.length > 1) {
+  const asked = await readSeries(args);
+  const [{ problem: first }, ...others] = asked.flat();
+  const out = args.output("out", xmlExtensionOf(first));
+  if (out !== undefined && others.length > 0) {
     throw new InputError(
-      `--out writes one solution, and there are ${cases.length} cases. Give one degree, mesh and method.`,
+      `--out writes one solution, and there are ${others.length + 1} cases. Give one degree, mesh and method.`,
     );
   }
-  if (out !== undefined) await checkVtkPath(out, cases[0].problem);
-  await checkCases(cases, settings, threads);
+  if (out !== undefined) await checkVtkPath(out, first);
+  const series = await checkSeries(asked, settings, threads);
+  const cases = series.flat();
   tellSolids(cases);
+  const skipped = asked
+    .flat()
+    .filter((one) => !cases.includes(one))
+    .map(identityOf);
+  for (const one of skipped) {
+    warn(`${labelOf(one)}: skipped, since no element lies wholly inside the domain.`);
+  }
 
   const rows: ProjectionRow[] = [];
   const signal = interruptSignal();
@@ -88,7 +113,8 @@ export async function run(args: Args): Promise<number> {
     projectAll(pool, series, { ...settings, signal }, rows),
   ).finally(() => {
     if (rows.length === 0) return;
-    if (args.on("json")) printJson({ complete: rows.length === cases.length, cases: rows });
+    if (args.on("json"))
+      printJson({ complete: rows.length === cases.length, cases: rows, skipped });
     else print(renderProjections(rows));
     for (const row of rows) reportFaults(row, settings);
   });
@@ -110,12 +136,12 @@ async function readSeries(args: Args): Promise<Series[]> {
   // All but the method change the time alone.
   const timing = { ...mapSettings(VARIANT, () => undefined), threads: 1 };
   const requests = await expandGrids(
-    grids.map((grid) => ({ ...grid, ...timing, method: grid.method })),
+    grids.map((grid) => ({ ...grid, ...timing, method: grid.method, operator: "mass" })),
   );
   const series = new Map<string, Map<string, CaseSpec>>();
   for (const request of requests) {
-    const { elements: _, breakpoints, ...rest } = request.problem;
-    const key = JSON.stringify([request.method, rest]);
+    const key = JSON.stringify({ ...identityOf(request), elements: null });
+    const { breakpoints } = request.problem;
     series.set(key, (series.get(key) ?? new Map()).set(JSON.stringify(breakpoints), request));
   }
   const size = ({ problem }: CaseSpec): number => product(problem.elements);
@@ -124,21 +150,35 @@ async function readSeries(args: Args): Promise<Series[]> {
   );
 }
 
-function labelOf({
-  method,
-  degree,
-  elements,
-}: Pick<ProjectionRow, "method" | "degree" | "elements">): string {
+/** The settings of a case, as its row has them. */
+function identityOf({ method, problem }: CaseSpec): CaseSettings {
+  const { breakpoints: _, operator: __, ...workload } = workloadOf(problem);
+  return { method, degree: problem.degree, elements: problem.elements, ...workload };
+}
+
+function labelOf({ method, degree, elements }: CaseSettings): string {
   return `${method}, degree ${formatTriple(degree)}, ${formatTriple(elements)} elements`;
 }
 
-async function checkCases(cases: CaseSpec[], settings: Settings, threads: number): Promise<void> {
-  for (const { problem, method } of cases) {
-    await checkProjection(problem, { ...settings, method }, threads).catch((error: unknown) => {
-      if (!(error instanceof InputError) || cases.length === 1) throw error;
-      throw new InputError(`${labelOf({ ...problem, method })}: ${error.message}`);
-    });
+/** Leaves out the meshes that are too coarse to extend from, unless a series has no other. */
+async function checkSeries(all: Series[], settings: Settings, threads: number): Promise<Series[]> {
+  const checked: Series[] = [];
+  for (const meshes of all) {
+    const kept: Series = [];
+    for (const one of meshes) {
+      try {
+        await checkProjection(one.problem, { ...settings, method: one.method }, threads);
+        kept.push(one);
+      } catch (error) {
+        if (error instanceof NothingToExtend && (kept.length > 0 || one !== meshes.at(-1)))
+          continue;
+        if (!(error instanceof InputError) || all.flat().length === 1) throw error;
+        throw new InputError(`${labelOf(identityOf(one))}: ${error.message}`);
+      }
+    }
+    checked.push(kept);
   }
+  return checked;
 }
 
 /** Adds each case to `rows` as it ends, and returns the last one's solution. */
@@ -152,16 +192,21 @@ async function projectAll(
   const total = series.flat().length;
   let last: Solution | null = null;
   for (const meshes of series) {
-    for (const [place, { problem, method }] of meshes.entries()) {
+    for (const [place, one] of meshes.entries()) {
+      const identity = identityOf(one);
       const onStage = (stage: string): void =>
-        bar.update(rows.length / total, `${labelOf({ ...problem, method })}: ${stage}`);
-      const options = { ...settings, method, onStage };
-      const { solution, ...figures } = await project(pool, problem, options).finally(() =>
+        bar.update(rows.length / total, `${labelOf(identity)}: ${stage}`);
+      const options = { ...settings, method: one.method, onStage };
+      const { solution, ...figures } = await project(pool, one.problem, options).finally(() =>
         bar.clear(),
       );
-      const { breakpoints: _, ...workload } = workloadOf(problem);
-      const rate = place > 0 ? observedRate(rows.at(-1)!, figures) : null;
-      rows.push({ ...figures, rate, ...workload });
+      const coarser = place > 0 ? rows.at(-1)! : null;
+      rows.push({
+        ...identity,
+        ...figures,
+        rate: coarser && observedRate(coarser, figures),
+        gradientRate: coarser && gradientRate(coarser, figures),
+      });
       last = solution;
     }
   }
@@ -172,6 +217,7 @@ function reportFaults(row: ProjectionRow, { maxIterations }: Settings): void {
   if (row.limitedElements > 0) {
     warn(subdivisionWarning(`${plural(row.limitedElements, "cut element")} (${labelOf(row)})`));
   }
+  if (row.densityError > 0) warn(densityWarning(row.densityError, row.map !== null, labelOf(row)));
   if (row.converged) return;
   const other = row.stabilize === "none" ? "extended" : "none";
   const mend =

@@ -27,6 +27,24 @@ test("--json lists each case, with its rate from the next coarser mesh", async (
   expect(cases[3].rate).toBeCloseTo(Math.log2(0.03082 / 0.003731), 2);
 });
 
+test("a mesh with no interior element is skipped, and a jump in the density is warned of", async () => {
+  const { code, stdout, stderr } = await project(
+    "--elements 1,3,6 --geometry z-0.5 --density 2+abs(x-0.1)/(x-0.1) --norm h1 --json",
+  );
+  const { complete, cases, skipped } = JSON.parse(stdout);
+  expect([code, complete]).toEqual([0, true]);
+  expect(skipped).toMatchObject([{ elements: [1, 1, 1] }]);
+  expect(cases).toMatchObject([{ elements: [3, 3, 3], gradientRate: null }, { norm: "h1" }]);
+  expect(cases[1].gradientRate).toBeCloseTo(
+    Math.log2(cases[0].gradientError / cases[1].gradientError),
+    12,
+  );
+  expect(stderr).toMatch(/1 elements: skipped, since no element lies wholly inside/);
+  expect(stderr).toMatch(
+    /does not resolve the density \(dwq, degree 2, 6 elements\).* about [\d.]+%/,
+  );
+});
+
 test("no convergence fails, and puts no number in the table", async () => {
   const cwd = scratchFolder();
   const { code, stdout, stderr } = await project("--elements 8 --max-iterations 3 --out u.vtk", {
@@ -41,6 +59,9 @@ test("no convergence fails, and puts no number in the table", async () => {
 
 test.each([
   ["--elements 2 --geometry sphere", /No element lies wholly inside.*--stabilize none/],
+  ["--elements 1,2 --geometry sphere", /2 elements: No element lies wholly inside/],
+  ["--operator stiffness", /--norm h1/],
+  ["--map 2*x;y;z --out u.vti", /mapped shape.*\.vts/],
   ["--elements 4 --target 0", /target is zero/],
   ["--elements 4 --target sqrt(x)", /target is not finite/],
   ["--elements 4 --density x", /density is negative at/],
@@ -67,19 +88,40 @@ const python = findPython("vtkmodules");
 const READER = `
 import json, sys
 from vtkmodules.vtkIOLegacy import vtkDataSetReader
-from vtkmodules.vtkIOXML import vtkXMLImageDataReader
+from vtkmodules.vtkIOXML import vtkXMLGenericDataObjectReader
+from vtkmodules.vtkFiltersVerdict import vtkMeshQuality
 def read(path):
-    reader = vtkXMLImageDataReader() if path.endswith(".vti") else vtkDataSetReader()
+    reader = vtkDataSetReader() if path.endswith(".vtk") else vtkXMLGenericDataObjectReader()
     reader.SetFileName(path)
     reader.Update()
     grid = reader.GetOutput()
     found = {"points": [grid.GetPoint(k) for k in range(grid.GetNumberOfPoints())]}
+    if grid.IsA("vtkStructuredGrid"):
+        found["jacobians"] = [vtkMeshQuality.HexJacobian(grid.GetCell(k)) for k in range(grid.GetNumberOfCells())]
     for data in grid.GetPointData(), grid.GetCellData():
         for array in map(data.GetArray, range(data.GetNumberOfArrays())):
             found[array.GetName()] = [array.GetTuple1(k) for k in range(array.GetNumberOfTuples())]
     return found
 print(json.dumps([read(path) for path in sys.argv[1:]]))
 `;
+
+const readGrids = (cwd, files) =>
+  JSON.parse(execFileSync(python.path, ["-c", READER, ...files], { cwd, encoding: "utf8" }));
+
+testWith(python)("VTK shows the mapped shape, with right-handed cells", async () => {
+  const cwd = scratchFolder();
+  const flags = "--elements 3 --norm h1 --target x^2+2*y-z";
+  await project(`${flags} --map x+y^2;y;2*z --out u.vts`, { cwd });
+  await project(`${flags} --map x+y^2;y;-2*z --out u.vtk`, { cwd });
+  readGrids(cwd, ["u.vts", "u.vtk"]).forEach(({ points, solution, levelSet, jacobians }, file) => {
+    expect(Math.min(...jacobians)).toBeGreaterThan(0);
+    points.forEach(([X, y, Z], k) => {
+      const [x, z] = [X - y * y, file === 0 ? Z / 2 : -Z / 2];
+      expect(levelSet[k]).toBeCloseTo(0.5 * x - 0.2 * y + 0.9 * z - 0.28, 12);
+      if (levelSet[k] < 0) expect(solution[k]).toBeCloseTo(x * x + 2 * y - z, 9);
+    });
+  });
+});
 
 testWith(python)("VTK reads both formats, and a graded mesh", async () => {
   const cwd = scratchFolder();
@@ -96,10 +138,7 @@ testWith(python)("VTK reads both formats, and a graded mesh", async () => {
   const refused = await project("--suite graded.json --out graded.vti", { cwd });
   expect(refused.stderr).toMatch(/graded mesh.*\.vtk/);
 
-  const files = ["u.vti", "u.vtk", "graded.vtk"];
-  const grids = JSON.parse(
-    execFileSync(python.path, ["-c", READER, ...files], { cwd, encoding: "utf8" }),
-  );
+  const grids = readGrids(cwd, ["u.vti", "u.vtk", "graded.vtk"]);
   for (const { points, solution, error, levelSet } of grids) {
     expect(Math.max(...error)).toBeGreaterThan(1e-3);
     points.forEach(([x, y, z], k) => {

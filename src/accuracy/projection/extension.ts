@@ -22,6 +22,9 @@ export interface Extension {
 
 type MeshTypes = Pick<RowStorage, "elementType" | "functionType">;
 
+/** A finer mesh may mend this, so a series of meshes goes on. */
+export class NothingToExtend extends InputError {}
+
 export function extensionFor(
   stabilize: Stabilization,
   space: SplineSpace,
@@ -39,7 +42,7 @@ export function extensionFor(
 function extendSplines(space: SplineSpace, types: MeshTypes): Extension {
   const { elementType, functionType } = types;
   if (!elementType.includes(INTERIOR)) {
-    throw new InputError(
+    throw new NothingToExtend(
       "No element lies wholly inside the domain, so extended B-splines have nothing to extend " +
         "from. Use more elements, or --stabilize none.",
     );
@@ -175,7 +178,7 @@ export function buildMap(
   return { start, index, weight };
 }
 
-function transposeMap({ start, index, weight }: SparseMap, columns: number): SparseMap {
+export function transposeMap({ start, index, weight }: SparseMap, columns: number): SparseMap {
   return buildMap(columns, (add) => {
     for (let row = 0; row + 1 < start.length; row++) {
       for (let k = start[row]; k < start[row + 1]; k++) add(index[k], row, weight[k]);

@@ -33,8 +33,8 @@ export interface Outcome {
 }
 
 /**
- * Restarted GMRES in the inner product of a symmetric positive definite P ≈ A⁻¹. For a mass matrix,
- * sqrt(rᵀ·A⁻¹·r) is the L² distance from the exact solution, so the norm that falls here tracks the
+ * Restarted GMRES in the inner product of a symmetric positive definite P ≈ A⁻¹. In the projection's
+ * norm, sqrt(rᵀ·A⁻¹·r) is the distance from the exact solution, so the norm that falls here tracks the
  * error that matters however A is scaled. Weighted matrices are unsymmetric; for a symmetric A,
  * this is MINRES.
  */

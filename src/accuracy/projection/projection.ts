@@ -8,6 +8,10 @@ export const DEFAULT_TARGET = "sin(2*x*z)*cos(3*y*z)";
 
 export const DEFAULT_MAX_ITERATIONS = 1000;
 
+/** What a projection minimizes: ∫ρ·v², or ∫ρ·(v² + |∇v|²). */
+export const NORMS = ["l2", "h1"] as const;
+export type Norm = (typeof NORMS)[number];
+
 export const STABILIZATIONS = ["extended", "none"] as const;
 export type Stabilization = (typeof STABILIZATIONS)[number];
 
@@ -26,20 +30,26 @@ export interface ProjectionCase {
   readonly degree: Triple;
   readonly elements: Triple;
   readonly target: string;
+  readonly norm: Norm;
   readonly stabilize: Stabilization;
   /** The active functions, and those of them that the extension leaves free. */
   readonly rows: number;
   readonly unknowns: number;
   /** ‖u − f‖ / ‖f‖ with ‖v‖² = ∫ρ·v². Null unless the solver converged. */
   readonly relativeError: number | null;
+  /** ‖∇u − ∇f‖ / ‖∇f‖. Null also for the norm l2, and for a constant target. */
+  readonly gradientError: number | null;
   readonly iterations: number;
   readonly converged: boolean;
-  /** The solver's last relative residual: about its own share of `relativeError`. */
+  /** The solver's last relative residual: about its own share of the error in `norm`. */
   readonly residual: number;
   /** Whether the error is so small that round-off, not the mesh, decides it. */
   readonly roundOff: boolean;
+  readonly gradientRoundOff: boolean;
   /** Cut elements in which subdivision reached its limit. */
   readonly limitedElements: number;
+  /** The estimated error of integrating a density that the mesh does not resolve; otherwise 0. */
+  readonly densityError: number;
   /** Null unless it was asked for. */
   readonly condition: Conditioning | null;
 }
@@ -70,4 +80,13 @@ export function observedRate(coarse: Measured, fine: Measured): number | null {
   const [ratio, ...others] = AXES.map((axis) => fine.elements[axis] / coarse.elements[axis]);
   if (ratio === 1 || others.some((other) => other !== ratio)) return null;
   return Math.log(coarse.relativeError / fine.relativeError) / Math.log(ratio);
+}
+
+export function gradientRate(coarse: ProjectionCase, fine: ProjectionCase): number | null {
+  const [from, to] = [coarse, fine].map(({ elements, gradientError, gradientRoundOff }) => ({
+    elements,
+    relativeError: gradientError,
+    roundOff: gradientRoundOff,
+  }));
+  return observedRate(from, to);
 }

@@ -9,8 +9,14 @@ import type { Team } from "../../parallel/team.js";
 import { type Extension, dotMapRow, extensionFor } from "./extension.js";
 import { GMRES_VECTORS, Gmres, type Outcome } from "./gmres.js";
 import type { Condition, Conditioning, Stabilization } from "./projection.js";
+import { coarseBytes } from "./schwarz/coarse-space.js";
 import { factorBytes } from "./schwarz/factorizers.js";
-import { Schwarz, coverWithSubdomains, createSchwarzMemory } from "./schwarz/schwarz.js";
+import {
+  Schwarz,
+  coverWithSubdomains,
+  createSchwarzMemory,
+  hasStiffness,
+} from "./schwarz/schwarz.js";
 import type { SchwarzMemory } from "./schwarz/schwarz.js";
 import { ExtendedSystem, type SystemMemory } from "./system.js";
 import { TeamVectors, createVectorMemory, scatter, unitOf } from "./vectors.js";
@@ -168,7 +174,7 @@ export function solverBytes(
   const vectors = 8 * GMRES_VECTORS * extension.unknowns.length;
   return coverWithSubdomains(space, functionType, extension).reduce(
     (bytes, { regular, size }) => bytes + SLOT_BYTES * size + (regular ? 0 : factorBytes(size)),
-    vectors + FUNCTION_BYTES * functionType.length,
+    vectors + FUNCTION_BYTES * functionType.length + (hasStiffness(space) ? coarseBytes(space) : 0),
   );
 }
 

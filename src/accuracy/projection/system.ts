@@ -20,8 +20,11 @@ export interface SystemMemory {
 type RowDot = (row: StoredRow, vector: Float64Array, stride: Triple) => number;
 
 /** Straight-line code for lines of one length: a loop that short runs at half the speed. */
-function compileRowDot(length: number): RowDot {
-  const terms = Array.from({ length }, (_, k) => `bank[at + ${k}] * vector[column + ${k}]`);
+function compileRowDot(length: number, sizes: boolean): RowDot {
+  const terms = Array.from(
+    { length },
+    (_, k) => `${sizes ? "Math.abs" : ""}(bank[at + ${k}]) * vector[column + ${k}]`,
+  );
   return instantiate<RowDot>(
     `return ({ bank, start, order, first, count }, vector, stride) => {
       const corner = first[0] * stride[0] + first[1] * stride[1] + first[2] * stride[2];
@@ -39,12 +42,14 @@ function compileRowDot(length: number): RowDot {
   );
 }
 
-/** By the length of a row's lines. */
+/** By the length of a row's lines: for the row, and for the magnitudes of its entries. */
 const rowDots: RowDot[] = [];
+const sizeDots: RowDot[] = [];
 
-/** The matrix A = Eᵀ·M·E, which is never formed. */
+/** The matrix A = Eᵀ·M·E, which is never formed. For a stiffness problem, M holds K + M. */
 export class ExtendedSystem {
   readonly extension: Extension;
+  readonly functionType: Uint8Array;
   readonly row: StoredRow;
   /** Of `coefficients`. */
   private readonly stride: Triple;
@@ -55,12 +60,14 @@ export class ExtendedSystem {
     private readonly team: Team,
   ) {
     this.extension = memory.extension;
+    this.functionType = memory.storage.functionType;
     this.row = new StoredRow(memory.storage);
     const { order } = this.row;
     const strides = stridesOf(perAxis((rank) => space.functions[order[rank]]));
     this.stride = perAxis((axis) => strides[order.indexOf(axis)]);
     for (let length = 1; length <= 2 * space.degree[order[0]] + 1; length++) {
-      rowDots[length] ??= compileRowDot(length);
+      rowDots[length] ??= compileRowDot(length, false);
+      sizeDots[length] ??= compileRowDot(length, true);
     }
   }
 
@@ -68,7 +75,7 @@ export class ExtendedSystem {
     const { coefficients, products } = this.memory;
     const { byFunction } = this.extension;
     this.forEachActive((fn, at) => (coefficients[at] = dotMapRow(byFunction, fn, input)));
-    this.multiplyRows();
+    this.multiplyRows(rowDots);
     this.restrict(products, output);
   }
 
@@ -80,7 +87,7 @@ export class ExtendedSystem {
     });
   }
 
-  /** The size of the terms that cancel in A·input: M·(|E|·|input|), per function. */
+  /** The size of the terms that cancel in A·input: |M|·(|E|·|input|), per function. */
   magnitudes(input: Float64Array): Float64Array {
     const { coefficients, products } = this.memory;
     const { start, index, weight } = this.extension.byFunction;
@@ -89,7 +96,7 @@ export class ExtendedSystem {
       for (let k = start[fn]; k < start[fn + 1]; k++) sum += Math.abs(weight[k] * input[index[k]]);
       coefficients[at] = sum;
     });
-    this.multiplyRows();
+    this.multiplyRows(sizeDots);
     return products;
   }
 
@@ -107,12 +114,12 @@ export class ExtendedSystem {
     return sum;
   }
 
-  private multiplyRows(): void {
+  private multiplyRows(dots: readonly RowDot[]): void {
     const { coefficients, products } = this.memory;
     const { row, stride } = this;
     this.forEachActive((fn) => {
       row.select(fn);
-      products[fn] = rowDots[row.count[row.order[0]]](row, coefficients, stride);
+      products[fn] = dots[row.count[row.order[0]]](row, coefficients, stride);
     });
   }
 

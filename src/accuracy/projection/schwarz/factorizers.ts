@@ -8,6 +8,9 @@ import type { SplineBasis } from "../../../spline/basis.js";
 import { sampleBasis } from "../../../spline/weighted.js";
 import type { Box } from "../../loops.js";
 
+/** Applies the inverse of a matrix with a unit diagonal, in place. */
+export type Solve = (values: Float64Array) => void;
+
 /** The 1D mass matrix, scaled to a unit diagonal. Entry (i, i − d) is at i·(p + 1) + d. */
 function unitMassBand(basis: SplineBasis): Float64Array {
   const order = basis.degree + 1;
@@ -69,7 +72,7 @@ function solveLines(factor: Float64Array, order: number, stride: number, x: Floa
  * 1D mass matrices: exactly for a constant density, and nearly for a smooth one.
  * Returns a function that factors a box, and gives a solver that works in place.
  */
-export function kroneckerFactorizer(space: SplineSpace): (box: Box) => (x: Float64Array) => void {
+export function kroneckerFactorizer(space: SplineSpace): (box: Box) => Solve {
   const bands = space.bases.map(unitMassBand);
   const order = space.degree.map((degree) => degree + 1);
   return ({ from, to }) => {
@@ -120,7 +123,7 @@ export class CholeskyFactorizer {
    * Factors the symmetric part of a matrix with a unit diagonal, given by rows. Returns a solver
    * that works in place on a padded vector, or null if the matrix is far from definite.
    */
-  factor(matrix: Float64Array, size: number): ((values: Float64Array) => void) | null {
+  factor(matrix: Float64Array, size: number): Solve | null {
     const { upper, stride } = this;
     const heap = this.kernel.values;
     const padded = paddedSize(size);

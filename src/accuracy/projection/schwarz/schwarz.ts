@@ -8,7 +8,9 @@ import { type Box, forEachIn } from "../../loops.js";
 import { type Extension, type SparseMap, buildMap, dotMapRow } from "../extension.js";
 import type { ExtendedSystem } from "../system.js";
 import { shareRange } from "../vectors.js";
-import { CholeskyFactorizer, kroneckerFactorizer, paddedSize } from "./factorizers.js";
+import { type CoarseSpace, coarseSpaceOf, formCoarseMatrix } from "./coarse-space.js";
+import { diagonalizingFactorizer } from "./diagonalization.js";
+import { CholeskyFactorizer, type Solve, kroneckerFactorizer, paddedSize } from "./factorizers.js";
 import { INTERIOR } from "../../../geometry/element-type.js";
 
 /** The unknowns in a box of functions. */
@@ -19,6 +21,13 @@ interface Subdomain extends Box {
 }
 
 const BRICK_SIDE = 4;
+
+/** A regular subdomain of K + M has one metric and dense factors per axis, so it stays this short. */
+const MOST_BRICKS = 8;
+
+export function hasStiffness({ problem }: SplineSpace): boolean {
+  return problem.operator === "stiffness";
+}
 
 /**
  * Divides the functions into equal bricks, widens each by the overlap, and joins the regular ones
@@ -60,14 +69,15 @@ export function coverWithSubdomains(
   const small = Array.from({ length: product(bricks) }, (_, brick) => subdomainOf(rangeOf(brick)));
   const subdomains = small.filter(({ regular, size }) => !regular && size > 0);
   const open = small.map(({ regular }) => regular);
+  const longest = hasStiffness(space) ? MOST_BRICKS : Infinity;
   open.forEach((isOpen, brick) => {
-    if (isOpen) subdomains.push(subdomainOf(grow(rangeOf(brick), bricks, open)));
+    if (isOpen) subdomains.push(subdomainOf(grow(rangeOf(brick), bricks, open, longest)));
   });
   return subdomains.sort((one, other) => +one.regular - +other.regular || other.size - one.size);
 }
 
 /** Grows a range of bricks over the open ones, and closes those that it covers. */
-function grow({ from, to: start }: Box, bricks: Triple, open: boolean[]): Box {
+function grow({ from, to: start }: Box, bricks: Triple, open: boolean[], longest: number): Box {
   let to = start;
   for (let grew = true; grew;) {
     grew = false;
@@ -76,7 +86,7 @@ function grow({ from, to: start }: Box, bricks: Triple, open: boolean[]): Box {
         from: perAxis((other) => (other === axis ? to[axis] : from[other])),
         to: perAxis((other) => to[other] + (other === axis ? 1 : 0)),
       };
-      let free = to[axis] < bricks[axis];
+      let free = to[axis] < Math.min(bricks[axis], from[axis] + longest);
       if (free) forEachIn(face, bricks, (brick) => (free &&= open[brick]));
       if (free) [to, grew] = [face.to, true];
     }
@@ -88,6 +98,10 @@ function grow({ from, to: start }: Box, bricks: Triple, open: boolean[]): Box {
 // A smaller diagonal entry has lost digits to underflow. Its function is left out of the solve.
 const LEAST_DIAGONAL = 1e-290;
 
+function scaleOf(diagonal: number): number {
+  return Math.abs(diagonal) < LEAST_DIAGONAL ? 0 : 1 / Math.sqrt(Math.abs(diagonal));
+}
+
 export interface SchwarzMemory {
   readonly subdomains: readonly Subdomain[];
   /** Each subdomain has a run of slots: per slot, its unknown and the subdomain's solution there. */
@@ -98,6 +112,8 @@ export interface SchwarzMemory {
   readonly gather: SparseMap;
   /** Per unknown: 1 / sqrt(A_ii), or 0 for a function that is left out. */
   readonly scale: Float64Array;
+  /** With stiffness, an error reaches across the domain, which no subdomain does. */
+  readonly coarse: CoarseSpace | null;
 }
 
 export function createSchwarzMemory(
@@ -119,22 +135,26 @@ export function createSchwarzMemory(
   );
   const solutions = sharedArray(Float64Array, members.length);
   const scale = sharedArray(Float64Array, unknowns.length);
-  return { subdomains, firstSlot, members, solutions, gather, scale };
+  const coarse = hasStiffness(space) ? coarseSpaceOf(space, unknowns) : null;
+  return { subdomains, firstSlot, members, solutions, gather, scale, coarse };
 }
 
 interface FactoredSubdomain {
   readonly members: Int32Array;
   readonly values: Float64Array;
-  readonly solve: (values: Float64Array) => void;
+  readonly solve: Solve;
 }
 
 /**
- * The additive Schwarz preconditioner: the sum of the inverses of A on overlapping subdomains. It
- * is symmetric and positive definite. Each worker factors and keeps its own share of them.
+ * The additive Schwarz preconditioner: the sum of the inverses of A on overlapping subdomains, and
+ * on the coarse space. It is symmetric and positive definite. Each worker factors and keeps its own
+ * share of them.
  */
 export class Schwarz {
   readonly scale: Float64Array;
   private readonly own: FactoredSubdomain[] = [];
+  /** Only the last worker has it. */
+  private readonly solveCoarse: ((input: Float64Array) => void) | null;
 
   constructor(
     system: ExtendedSystem,
@@ -145,45 +165,74 @@ export class Schwarz {
     const { subdomains, firstSlot, scale } = memory;
     this.scale = scale;
     shareRange(team, scale.length, (from, to) => {
-      for (let unknown = from; unknown < to; unknown++) {
-        const diagonal = Math.abs(system.diagonal(unknown));
-        scale[unknown] = diagonal < LEAST_DIAGONAL ? 0 : 1 / Math.sqrt(diagonal);
-      }
+      for (let u = from; u < to; u++) scale[u] = scaleOf(system.diagonal(u));
     });
     if (scale.every((factor) => factor === 0 || factor ** -2 < 1e50 * LEAST_DIAGONAL)) {
-      throw new InputError("The mass matrix is zero, or underflows. Use a larger density.");
+      throw new InputError("The matrix is zero, or underflows. Use a larger density.");
     }
     const largest = subdomains[0].regular ? 0 : subdomains[0].size;
     const matrix = new Float64Array(largest ** 2);
     const dense = new CholeskyFactorizer(largest, kernel);
-    const kronecker = kroneckerFactorizer(system.space);
+    const { space } = system;
+    const factorBox = hasStiffness(space)
+      ? diagonalizingFactorizer(space)
+      : kroneckerFactorizer(space);
+    const { coarse } = memory;
+    this.solveCoarse =
+      coarse && team.rank === team.size - 1 ? coarseSolver(system, coarse, kernel, team) : null;
     for (let k = team.rank; k < subdomains.length; k += team.size) {
       team.checkpoint();
       const { regular, size } = subdomains[k];
       const members = memory.members.subarray(firstSlot[k], firstSlot[k] + size);
       if (!regular) formSubdomain(system, members, scale, matrix);
-      const solve = regular ? kronecker(subdomains[k]) : dense.factor(matrix, size);
-      if (!solve) {
-        throw new RunError(
-          "The matrix is not finite, or far from a mass matrix. Check the method.",
-        );
-      }
+      const solve = regular ? factorBox(subdomains[k]) : requireFactor(dense.factor(matrix, size));
       const end = regular ? firstSlot[k] + size : firstSlot[k + 1];
       this.own.push({ members, values: memory.solutions.subarray(firstSlot[k], end), solve });
     }
   }
 
   apply(input: Float64Array, output: Float64Array): void {
-    const { scale, gather, solutions } = this.memory;
+    const { scale, gather, solutions, coarse } = this.memory;
+    this.solveCoarse?.(input);
     for (const { members, values, solve } of this.own) {
       for (let k = 0; k < members.length; k++) values[k] = scale[members[k]] * input[members[k]];
       solve(values);
     }
     this.team.barrier();
     shareRange(this.team, output.length, (from, to) => {
-      for (let u = from; u < to; u++) output[u] = scale[u] * dotMapRow(gather, u, solutions);
+      for (let u = from; u < to; u++) {
+        output[u] = scale[u] * dotMapRow(gather, u, solutions);
+        if (coarse && scale[u] > 0) output[u] += dotMapRow(coarse.byUnknown, u, coarse.solution);
+      }
     });
   }
+}
+
+function requireFactor(solve: Solve | null): Solve {
+  if (solve) return solve;
+  throw new RunError("The matrix is not finite, or far from definite. Check the method.");
+}
+
+/** Gives a function that writes (Zᵀ·A·Z)⁻¹·Zᵀ·input to the coarse space's solution. */
+function coarseSolver(
+  system: ExtendedSystem,
+  coarse: CoarseSpace,
+  kernel: KernelName,
+  team: Team,
+): (input: Float64Array) => void {
+  const { size, byHat, solution } = coarse;
+  const matrix = formCoarseMatrix(system, coarse, team);
+  const scale = Float64Array.from({ length: size }, (_, hat) => scaleOf(matrix[hat * (size + 1)]));
+  matrix.forEach(
+    (entry, at) => (matrix[at] = entry * scale[at % size] * scale[Math.floor(at / size)]),
+  );
+  const solve = requireFactor(new CholeskyFactorizer(size, kernel).factor(matrix, size));
+  const values = new Float64Array(paddedSize(size));
+  return (input) => {
+    for (let hat = 0; hat < size; hat++) values[hat] = scale[hat] * dotMapRow(byHat, hat, input);
+    solve(values);
+    for (let hat = 0; hat < size; hat++) solution[hat] = scale[hat] * values[hat];
+  };
 }
 
 /** A degenerate function, and its weights on the unknowns of one subdomain. */
