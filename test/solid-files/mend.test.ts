@@ -126,12 +126,23 @@ test("solids that touch askew in single precision are taken, with a remark if th
   const random = seededRandom(5);
   const remarks = Array.from({ length: 30 }, (_, k) => {
     const turn = rotation([random(), random(), random()]);
-    const other = k % 2 ? NEIGHBOUR : box([1, 0.25, 0.25], [5, 0.75, 0.75]);
+    const other = [NEIGHBOUR, box([1, 0.25, 0.25], [5, 0.75, 0.75]), box([1, 0, 0.5], [5, 0.5, 1])][
+      k % 3
+    ];
     const solid = read(binaryStl(mapped([...CUBE, ...other], turn)));
     expect(volumeOf(solid)).toBeCloseTo(2, 5);
     return solid.repairs;
   });
   expect(remarks.join()).toMatch(/faces cross by round-off/);
+});
+
+test("a copy with other diagonals is refused in single precision too, where it is slightly off", () => {
+  const random = seededRandom(7);
+  for (let trial = 0; trial < 30; trial++) {
+    const copy = trial % 2 ? cube(0, 1, 1) : inverted(cube(0, 1, 1));
+    const turn = rotation([random(), random(), random()]);
+    expect(() => read(binaryStl(mapped([...CUBE, ...copy], turn)))).toThrow(/overlap/);
+  }
 });
 
 test("random boxes on a grid are taken if they only touch, and are never counted twice", () => {

@@ -32,6 +32,8 @@ interface View {
   /** The other triangles at the ray's start, and whether round-off leaves room for any. */
   readonly coincident: readonly number[];
   readonly clear: boolean;
+  /** Whether the ray goes on through material, once it is past those. */
+  readonly inMaterial: boolean;
 }
 
 /** Turns the triangles outward. A point is inside if a ray from it crosses an odd number. */
@@ -45,8 +47,6 @@ export function orient(
   const signs = new Int8Array(facets.places.length);
   const patchOf = new Int32Array(signs.length);
   const patches = findPatches(rays, rings, signs, patchOf);
-  // Only then do the file's own winding numbers mean anything.
-  const balanced = unbalancedEdge(facets, rings, signs) === undefined;
   const views = patches.map((patch) => viewsOf(patch, rays, signs, tolerances));
   const isWall = (patch: number): boolean => views[patch].length > 0 && isCovered(views[patch][0]);
   const removeWalls = views.every((seen, patch) => {
@@ -58,9 +58,8 @@ export function orient(
   const counts = { walls: 0, inverted: 0, flipped: 0 };
   patches.forEach(({ triangles, bordered }, patch) => {
     if (views[patch].length === 0) return;
-    const { triangle, winding, clear } = views[patch][0];
-    const frontInside = winding % 2 !== 0;
-    if (isWall(patch) && !frontInside) {
+    const { triangle, winding, clear, inMaterial } = views[patch][0];
+    if (!clear && !inMaterial && (bordered || isWall(patch))) {
       throw new InputError(
         `${formatPlace(facets, triangle)} coincides with another face, so that shells overlap or ` +
           `enclose no volume. Remove the copy, or unite the bodies in your CAD program.`,
@@ -73,9 +72,9 @@ export function orient(
     }
     if (!clear) doubtful.push(triangle);
     if (isWall(patch)) return;
-    if (frontInside) for (const t of triangles) signs[t] *= -1;
+    if (winding % 2 !== 0) for (const t of triangles) signs[t] *= -1;
     // Two faces that are meant to coincide may enclose a sliver of round-off between their borders.
-    if (balanced && (winding > 0 || winding < -1) && (clear || !bordered)) {
+    if ((winding > 0 || winding < -1) && (clear || !bordered)) {
       if (bordered || !clear) {
         throw new InputError(`its shells overlap at ${formatPlace(facets, triangle)}. ${UNITE}`);
       }
@@ -171,15 +170,17 @@ function viewFrom(
 ): View | undefined {
   const axis = mainAxis(rays.normals.subarray(3 * triangle, 3 * triangle + 3));
   const coincident: number[] = [];
-  let [ahead, atStart, ownFacing, clear] = [0, 0, 0, true];
-  rays.cast(centreOf(rays.facets, triangle), axis, -4 * slack, (t, facing, distance) => {
+  let [ahead, atStart, ownFacing, clear, inMaterial] = [0, 0, 0, true, false];
+  rays.cast(centreOf(rays.facets, triangle), axis, -2 * slack, (t, facing, distance) => {
     if (t === triangle) ownFacing = signs[t] * facing;
     else if (Math.abs(distance) <= noise) {
       coincident.push(t);
       atStart += signs[t] * facing;
     } else if (distance > 0) ahead += signs[t] * facing;
-    if (t !== triangle && distance < 4 * slack) clear = false;
+    if (distance > 2 * slack) inMaterial = !inMaterial;
+    else if (t !== triangle) clear = false;
   });
   if (ownFacing === 0) return undefined;
-  return { triangle, winding: ownFacing > 0 ? ahead : ahead + atStart - 1, coincident, clear };
+  const winding = ownFacing > 0 ? ahead : ahead + atStart - 1;
+  return { triangle, winding, coincident, clear, inMaterial };
 }

@@ -1,9 +1,12 @@
+import { AXES } from "../../../base/axes.js";
 import { InputError } from "../../../base/errors.js";
 import { centreOf, formatFace, formatPlace, formatPoint } from "../facets.js";
 import { Contacts } from "./contact.js";
 import { type Orientation, UNITE } from "./orient.js";
 import type { Rays } from "./rays.js";
 import type { Tolerances } from "./tolerances.js";
+
+const UNIT_STEPS = AXES.map((axis) => AXES.map((other) => Number(axis === other)));
 
 /** The places where faces cross by no more than round-off. */
 interface Grazes {
@@ -23,19 +26,18 @@ export function checkOverlap(
 ): Grazes {
   const { facets, normals } = rays;
   const grazes: Grazes = { count: 0, first: [] };
-  const normalOf = (t: number): number[] => [0, 1, 2].map((axis) => normals[3 * t + axis]);
+  const normalOf = (t: number): number[] => AXES.map((axis) => normals[3 * t + axis]);
 
-  /** Whether the surface is wrong at a point, to either side along any of the steps. */
+  const isWrongAt = (point: readonly number[]): boolean =>
+    ![0, 1].includes(rays.windingAt(point, signs));
+
+  /** Whether the surface is wrong beside a point, either way along any of the steps. */
   function isWrongAround(point: readonly number[], steps: readonly number[][]): boolean {
-    const isWrongAt = (depth: number, step: readonly number[]): boolean => {
-      const probe = point.map((value, axis) => value + depth * step[axis]);
-      const winding = rays.windingAt(probe, signs);
-      return winding !== 0 && winding !== 1;
-    };
-    const isWrong = (depth: number): boolean =>
-      steps.some((step) => isWrongAt(depth, step) || isWrongAt(-depth, step));
-    if (!isWrong(4 * noise)) return false;
-    if (isWrong(slack)) return true;
+    if (!around(point, steps, 4 * noise).some(isWrongAt)) return false;
+    // A sliver of round-off, between these faces or any others, has no room for a ball.
+    const isThick = (centre: number[]): boolean =>
+      around(centre, UNIT_STEPS, 0.45 * slack).every(isWrongAt);
+    if (around(point, steps, slack / 2).some(isThick)) return true;
     if (grazes.count++ === 0) grazes.first = point;
     return false;
   }
@@ -73,6 +75,12 @@ export function checkOverlap(
     throw new InputError(`its shells overlap at ${formatPlace(facets, wrong)}. ${UNITE}`);
   }
   return grazes;
+}
+
+function around(point: readonly number[], steps: readonly number[][], length: number): number[][] {
+  return steps.flatMap((step) =>
+    [length, -length].map((factor) => point.map((value, axis) => value + factor * step[axis])),
+  );
 }
 
 /** Steps into the wedges between two planes, which lead a distance of 1 away from both. */

@@ -30,12 +30,12 @@ export function tolerancesOf(facets: Facets, moved = 0): Tolerances {
   }
 
   const noise = 2 ** -42 * size + 2 ** -49 * largest;
-  const roundOff = single ? Math.min(2 ** -23 * largest, 1e-6 * size) : 0;
+  const roundOff = single ? Math.min(2 ** -22 * largest, 1e-6 * size) : 0;
   // Text often has six digits, and they are worth less far from the origin.
   const crack = Math.max(1e-5 * size, single ? Math.min(2e-5 * largest, 1e-3 * size) : 0);
   return {
     noise,
-    slack: Math.max(16 * noise, roundOff) + moved,
+    slack: Math.max(32 * noise, roundOff) + 2 * moved,
     // One damaged coordinate makes the size huge, but not the usual triangle.
     reach: Math.min(crack, median(perimeters) / 100),
   };
