@@ -1,3 +1,4 @@
+import { densityWarning } from "../accuracy/resolution.js";
 import { type CsrStream, nonzerosOf, streamRows } from "../assembly/matrix/csr.js";
 import { checkMatrixPath, writeMatrixFile } from "../assembly/matrix/matrix-file.js";
 import { type LoadedMethod, loadMethod } from "../assembly/methods.js";
@@ -97,6 +98,8 @@ async function form(
   ).finally(() => bar?.clear());
   const limited = assembled.limitedElements;
   if (limited > 0) warn(subdivisionWarning(plural(limited, "cut element")));
+  const { densityError } = assembled;
+  if (densityError > 0) warn(densityWarning(densityError, problem.map !== null));
   if (bar && options.kernel === "wasm") for (const { message } of boundsWarnings()) warn(message);
   return assembled;
 }
@@ -107,7 +110,7 @@ async function assembleWhole(args: Args, out: string): Promise<void> {
   const { problem, threads, kernel } = spec;
   tellSolids([spec]);
   const [bar, about] = [new ProgressBar(), matrixNote(problem)];
-  const { matrix, seconds, limitedElements } = await form(spec, bar);
+  const { matrix, seconds, limitedElements, densityError } = await form(spec, bar);
   const stream = streamRows(matrix);
   await writeInTerminal(out, stream, bar, (rows) => writeMatrixFile(out, rows, about));
 
@@ -116,7 +119,7 @@ async function assembleWhole(args: Args, out: string): Promise<void> {
     const { degree, elements } = problem;
     const workload = workloadOf(problem);
     const identity = { method: method.name, degree, elements, workload, threads, kernel };
-    const figures = { rows, nonzeros, seconds, verified: true, limitedElements };
+    const figures = { rows, nonzeros, seconds, verified: true, limitedElements, densityError };
     return printJson({ out: args.text("out"), ...identity, ...figures });
   }
   print(`Wrote ${nameOf(out)}: ${describeSize(rows, rows, nonzeros)}, verified.`);

@@ -8,6 +8,7 @@ import { collectGarbage } from "../parallel/garbage.js";
 import type { WorkerPool } from "../parallel/pool.js";
 import type { RunRecord } from "../parallel/timing.js";
 import { median } from "../base/statistics/summary.js";
+import { estimateDensityError } from "../accuracy/resolution.js";
 import { verifyAssembly } from "../accuracy/verification/verify.js";
 import { MemoryRise } from "./peak-memory.js";
 import type { CaseSpec, MeasureRequest, Measurement, Opened } from "./protocol.js";
@@ -153,6 +154,7 @@ async function finish(
           picture: pictureOf(matrix.storage.elementType, matrix.storage.elements),
           bytesMoved,
           limitedElements,
+          densityError: await estimateDensityError(assembly),
           untimed,
         },
     ceilings: request.ceilings ? await assembly.measureCeilings() : null,

@@ -1,5 +1,6 @@
 import { rm } from "node:fs/promises";
 import { dirname } from "node:path";
+import { densityWarning } from "../accuracy/resolution.js";
 import { isMethodFile } from "../assembly/methods.js";
 import { InputError, RunError, TooLargeError, messageOf } from "../base/errors.js";
 import { isStream } from "../base/files/atomic.js";
@@ -236,6 +237,14 @@ export async function runPlan(plan: Plan, options: RunOptions = {}): Promise<Res
       code: "subdivision",
       message: subdivisionWarning(`cut elements of ${workloads}`),
     });
+  }
+  const unresolved = result.cases.filter(({ densityError }) => densityError > 0);
+  if (unresolved.length > 0) {
+    const worst = unresolved.reduce((a, b) => (b.densityError > a.densityError ? b : a));
+    const among = unresolved.length > 1 ? `, the worst of ${unresolved.length} cases` : "";
+    const where = caseLabel(worst) + among;
+    const message = densityWarning(worst.densityError, worst.workload.map !== null, where);
+    warnings.push({ code: "density", message });
   }
   if (apart.size > 0) {
     const message = `The cases of ${[...apart].join("; ")} do not fit in memory together, so not all took turns, and their ratios hold more of the machine's noise. Run fewer at once.`;

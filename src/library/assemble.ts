@@ -1,4 +1,5 @@
 import { fileURLToPath } from "node:url";
+import { densityWarning } from "../accuracy/resolution.js";
 import { InputError } from "../base/errors.js";
 import type { Problem } from "../geometry/problem.js";
 import type { KernelName } from "../assembly/kernel/names.js";
@@ -54,9 +55,18 @@ export async function assemble(
     const work = async (workers: WorkerPool): Promise<Matrix> => {
       const compiled = await checked;
       const formed = await assembleVerified(workers, compiled, variant, task);
-      const { matrix, seconds, limitedElements } = formed;
+      const { matrix, seconds, limitedElements, densityError } = formed;
+      const warnings =
+        densityError > 0 ? [densityWarning(densityError, compiled.map !== null)] : [];
       const repairs = [...(compiled.solid?.repairs ?? [])];
-      const facts = { problem: publicProblem(compiled), seconds, limitedElements, repairs };
+      const facts = {
+        problem: publicProblem(compiled),
+        seconds,
+        limitedElements,
+        densityError,
+        warnings,
+        repairs,
+      };
       return publicMatrix(matrix, facts, matrixNote(compiled));
     };
     // The call takes its place in the queue at once, so that a `close` after it waits for it.

@@ -22,6 +22,10 @@ export interface Matrix {
   readonly seconds: number;
   /** Cut elements in which subdivision reached its limit, so that their entries are less accurate. */
   readonly limitedElements: number;
+  /** The estimated relative error of integrating a density that the mesh does not resolve, or 0. */
+  readonly densityError: number;
+  /** That estimate and its mend, as a sentence for the user; empty if there is none. */
+  readonly warnings: readonly string[];
   /** What reading changed in a solid, as sentences. */
   readonly repairs: readonly string[];
   /** A copy of one row. */
@@ -51,7 +55,10 @@ const VECTOR: Rule = {
 
 export function publicMatrix(
   matrix: RowMatrix,
-  facts: Pick<Matrix, "problem" | "seconds" | "limitedElements" | "repairs">,
+  facts: Pick<
+    Matrix,
+    "problem" | "seconds" | "limitedElements" | "densityError" | "warnings" | "repairs"
+  >,
   note: string | null,
 ): Matrix {
   return Object.freeze({

@@ -10,6 +10,7 @@ import { usableMemoryBytes } from "../harness/machine/limits.js";
 import { estimateAssembly, requireMemory } from "../parallel/allocate.js";
 import { Assembly, type AssemblyOptions } from "../parallel/assembly.js";
 import type { WorkerPool } from "../parallel/pool.js";
+import { estimateDensityError } from "../accuracy/resolution.js";
 import { requireVerified } from "../accuracy/verification/verify.js";
 import type { Task } from "./task.js";
 
@@ -18,6 +19,7 @@ const [FORMING, VERIFYING] = [0.1, 0.7];
 
 export interface VerifiedAssembly extends Pick<Assembly, "matrix" | "bytes" | "limitedElements"> {
   readonly seconds: number;
+  readonly densityError: number;
 }
 
 /**
@@ -58,7 +60,8 @@ export async function assembleVerified(
     report(VERIFYING, "verifying");
     await requireVerified(assembly, signal);
     const { matrix, bytes, limitedElements } = assembly;
-    return { matrix, seconds, bytes, limitedElements };
+    const densityError = await estimateDensityError(assembly, signal);
+    return { matrix, seconds, bytes, densityError, limitedElements };
   } finally {
     await assembly.release();
   }

@@ -42,9 +42,21 @@ test("the exports are these, and are kept for ever", () => {
 
 test("a matrix and a pool show nothing of their insides", async () => {
   const members =
-    "dofs limitedElements multiply nonzeros problem row save seconds size toCsr toMathjs";
+    "densityError dofs limitedElements multiply nonzeros problem repairs row save seconds size toCsr toMathjs warnings";
   expect(Object.keys(await assemble(SMALL, { pool })).sort()).toEqual(members.split(" "));
   expect(Object.keys(pool).sort()).toEqual(["close", "threads"]);
+});
+
+test("a matrix and a run warn of a density that the mesh does not resolve", async () => {
+  const density = "2+abs(x-0.1)/(x-0.1)";
+  const sentence = /does not resolve the density.* off by about [\d.]+%\. Use more elements/;
+  const { densityError, warnings } = await assemble({ ...SMALL, density }, { pool });
+  expect(densityError).toBeGreaterThan(0.01);
+  expect(warnings).toEqual([expect.stringMatching(sentence)]);
+  const result = await runBenchmark({ ...QUICK, density, baseline: "none" });
+  expect(result.cases[0].densityError).toBeCloseTo(densityError, 5);
+  expect(result.warnings.find(({ code }) => code === "density").message).toMatch(sentence);
+  expect((await assemble({ ...SMALL, density: "2+x*y" }, { pool })).warnings).toEqual([]);
 });
 
 test("rows hold the reference entries, under the function numbers of dofs", async () => {

@@ -192,6 +192,8 @@ export const resultCaseSchema = z.object({
   ),
   /** Cut elements in which subdivision reached its limit. */
   limitedElements: count.default(0),
+  /** The estimated error of integrating a density that the mesh does not resolve; otherwise 0. */
+  densityError: z.number().nonnegative().default(0),
   /** In a merged file, the index into `shards` of the run that measured it. */
   shard: maybe(count),
 });
