@@ -238,14 +238,15 @@ test.each([
   ["thousands of triangles in one element", (n) => torus(Math.round(Math.sqrt(n / 4))), 1],
   ["long strips and fans", (n) => cylinder(n / 4, 2), 3],
   ["fans on both sides of a plate", (n) => cylinder(n / 4, 0.2), 2],
-])("%s take linear work", (_name, make, elements) => {
+  ["fans around a sharp tip", (n) => moved(cone(n / 2, 1.4), turn([0.4, 0.1, 0])), 2],
+])("%s: ten times the triangles take at most ten times the points", (_name, make, elements) => {
   const [few, many] = [400, 4000].map((count) => {
     const solid = moved(make(count), TILT);
     const { value, lines } = measure(solid, { elements, box: cube(1.5) }, [2, 2, 2]);
     expect(error(value, momentOf(solid, [2, 2, 2]))).toBeLessThan(1e-11);
     return lines / solid.length;
   });
-  expect(many).toBeLessThan(1.2 * few);
+  expect(many).toBeLessThan(few);
 });
 
 test("a rule does not depend on what came before it, and extra points raise its degree", () => {

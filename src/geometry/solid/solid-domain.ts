@@ -37,7 +37,7 @@ export class SolidDomain {
     this.nodes = perAxis((axis) => Float64Array.from(mesh.breakpoints[axis]));
     this.roundOff = perAxis((axis) => 8 * Number.EPSILON * reachOf(this.nodes[axis]));
     const reach = Math.max(...[...mesh.box, ...solid.bounds].map(Math.abs));
-    this.search = new TreeSearch(solid.tree, 64 * Number.EPSILON * reach);
+    this.search = new TreeSearch(solid, 64 * Number.EPSILON * reach);
     this.polygons = new Polygons(solid);
     this.cell = new SolidCell(this.polygons, mesh.degree, (local) => {
       const { origin, extent } = this.polygons;

@@ -17,6 +17,12 @@ export interface TriangleTree {
   readonly nodes: Float64Array;
 }
 
+interface Surface {
+  readonly vertices: Float64Array;
+  readonly triangles: Int32Array;
+  readonly tree: TriangleTree;
+}
+
 export function buildTree(vertices: Float64Array, triangles: Int32Array): TriangleTree {
   const count = triangles.length / 3;
   const leaves = 2 ** Math.ceil(Math.log2(Math.max(1, count / LEAF)));
@@ -151,12 +157,12 @@ export class TreeSearch {
 
   /** The `margin` must exceed the round-off of all coordinates. */
   constructor(
-    private readonly tree: TriangleTree,
+    private readonly surface: Surface,
     private readonly margin: number,
   ) {}
 
   /** Finds all triangles that meet the box, among others near it, or stops once it has `enough`. */
-  run(enough = this.tree.order.length): number {
+  run(enough = this.surface.tree.order.length): number {
     const { box, centre, radius } = this;
     for (let axis = 0; axis < 3; axis++) {
       centre[axis] = (box[2 * axis] + box[2 * axis + 1]) / 2;
@@ -164,14 +170,16 @@ export class TreeSearch {
     }
     this.count = 0;
     this.enough = enough;
-    this.visit(0, 0, this.tree.order.length);
+    this.visit(0, 0, this.surface.tree.order.length);
     return this.count;
   }
 
   private visit(node: number, from: number, to: number): void {
     if (!this.meets(NODE * node)) return;
     if (to - from <= LEAF) {
-      for (let k = from; k < to; k++) this.found[this.count++] = this.tree.order[k];
+      const { order } = this.surface.tree;
+      for (let k = from; k < to; k++)
+        if (this.isNear(order[k])) this.found[this.count++] = order[k];
       return;
     }
     const middle = (from + to) >> 1;
@@ -179,9 +187,25 @@ export class TreeSearch {
     if (this.count < this.enough) this.visit(2 * node + 2, middle, to);
   }
 
+  private isNear(triangle: number): boolean {
+    const { vertices, triangles } = this.surface;
+    const a = 3 * triangles[3 * triangle];
+    const b = 3 * triangles[3 * triangle + 1];
+    const c = 3 * triangles[3 * triangle + 2];
+    for (let axis = 0; axis < 3; axis++) {
+      const low = this.box[2 * axis];
+      const high = this.box[2 * axis + 1];
+      const p = vertices[a + axis];
+      const q = vertices[b + axis];
+      const r = vertices[c + axis];
+      if (p < low ? q < low && r < low : p > high && q > high && r > high) return false;
+    }
+    return true;
+  }
+
   private meets(at: number): boolean {
     const { box, centre, radius } = this;
-    const { nodes } = this.tree;
+    const { nodes } = this.surface.tree;
     for (let side = 0; side < 6; side += 2) {
       if (nodes[at + side] > box[side + 1] || nodes[at + side + 1] < box[side]) return false;
     }

@@ -44,13 +44,13 @@ export class Prism {
   start = new Section();
   end = new Section();
 
-  /** Whether it is wide and high enough for a line of its rule to have a length after rounding. */
+  /** Whether its coordinates resolve it. If so, some line of its rule has a length after rounding. */
   hasVolume(): boolean {
     const { start, end } = this;
     const high = start.highLeft + start.highRight + end.highLeft + end.highRight;
     const low = start.lowLeft + start.lowRight + end.lowLeft + end.lowRight;
-    const width = start.right - start.left + (end.right - end.left);
-    return end.at > start.at && width > 0 && high - low > 8 * Number.EPSILON * high;
+    const wide = exceeds(start.right + end.right, start.left + end.left);
+    return wide && exceeds(end.at, start.at) && exceeds(high, low);
   }
 
   /** Adds its sheets to the rule's last patch, which has these axes. */
@@ -137,6 +137,10 @@ export class Prism {
       1 - Math.min(start.lowLeft, start.lowRight, end.lowLeft, end.lowRight),
     );
   }
+}
+
+function exceeds(high: number, low: number): boolean {
+  return high - low > 8 * Number.EPSILON * high;
 }
 
 /** The r for which a factor that rises by `change` to `scale` is a multiple of 1 + r·s on [−1, 1]. */

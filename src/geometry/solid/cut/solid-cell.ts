@@ -1,8 +1,8 @@
 import type { Triple } from "../../../base/axes.js";
 import { type NestedRule, axisOrder } from "../../nested-rule.js";
-import { Bands } from "./bands.js";
 import type { Polygons } from "./polygons.js";
 import { Prism, between } from "./prism.js";
+import { Decomposition } from "./windows.js";
 
 /** Steps that spread points evenly over a cube, and off the planes that simple solids have. */
 const PROBE_STEPS = [0.8191725133961645, 0.6710436067037893, 0.5497004779019703];
@@ -24,7 +24,7 @@ export class SolidCell {
 
   private axes = axisOrder(0, 1);
   private hasPatch = false;
-  private readonly bands = new Bands();
+  private readonly decomposition = new Decomposition();
   private readonly prism = new Prism();
   /** A point clear of the surface, and the surface's winding number there. */
   private readonly probe = new Float64Array(3);
@@ -44,13 +44,13 @@ export class SolidCell {
    * hides another, so each has its own prisms, and only the part of one face that is inside is left.
    */
   addSingleLayer(): boolean {
-    const { areas, polygons, bands } = this;
+    const { areas, polygons } = this;
     this.survey();
     const inner = this.widestAxis(true);
     if (inner < 0) return false;
     const facesUp = areas[2 * inner] === 0;
     this.chooseAxes(inner);
-    if (!this.decompose(facesUp, false) || bands.hasNegative) return false;
+    if (!this.decompose(facesUp, false) || this.decomposition.bands.hasNegative) return false;
     this.addBands();
     for (let polygon = this.from; polygon < this.to && (this.rule || !this.hasInside); polygon++) {
       if (polygons.normals[3 * polygon + inner] !== 0) this.addPolygon(polygon, facesUp);
@@ -134,18 +134,18 @@ export class SolidCell {
 
   /** Counts from the winding numbers on the ceiling or on the floor, with or without the polygons. */
   private decompose(onCeiling: boolean, withLayers: boolean): boolean {
-    const { bands, box, probe } = this;
+    const { decomposition, box, probe } = this;
     const { points, first } = this.polygons;
     const { 0: u, 1: v, 2: w } = this.axes;
     const level = box[2 * w + (onCeiling ? 1 : 0)];
     const left = box[2 * v];
     const hand = this.handedness();
     const rimJump = onCeiling ? -hand : hand;
-    bands.begin(box[2 * w], box[2 * w + 1]);
-    this.addSide(box[2 * u], left, 0);
+    decomposition.begin(box[2 * w], box[2 * w + 1]);
     this.addSide(box[2 * u], box[2 * v + 1], 0);
+    this.addSide(box[2 * u], left, 0);
     for (let polygon = this.from; polygon < this.to; polygon++) {
-      if (withLayers) bands.addLayer();
+      if (withLayers) decomposition.addLayer();
       const end = first[polygon + 1];
       for (let a = end - 3, b = first[polygon]; b < end; a = b, b += 3) {
         const jump = points[a + w] === level && points[b + w] === level ? rimJump : 0;
@@ -153,26 +153,28 @@ export class SolidCell {
         // Where the rim meets the left side, the winding number along that side changes.
         if (jump !== 0 && points[a + v] === left) this.addSide(points[a + u], left, -jump);
         if (jump !== 0 && points[b + v] === left) this.addSide(points[b + u], left, jump);
-        if (points[a + u] === points[b + u]) continue;
         const sign = points[a + u] < points[b + u] ? 1 : -1;
         const p = sign > 0 ? a : b;
         const q = sign > 0 ? b : a;
-        // prettier-ignore
-        bands.addEdge(
-          points[p + u], points[q + u], points[p + v], points[q + v], points[p + w], points[q + w],
-          (sign * jump) | 0, withLayers ? sign * hand : 0,
-        );
+        const edge = decomposition.addEdge((sign * jump) | 0, withLayers ? sign * hand : 0);
+        edge.u0 = points[p + u];
+        edge.u1 = points[q + u];
+        edge.v0 = points[p + v];
+        edge.v1 = points[q + v];
+        edge.w0 = points[p + w];
+        edge.w1 = points[q + w];
       }
     }
     this.placeProbe();
-    const onFace = this.winding + this.crossingsTo(onCeiling);
-    return bands.decompose(onFace - bands.jumpsBefore(probe[u], probe[v]));
+    return decomposition.decompose(probe[u], probe[v], this.winding + this.crossingsTo(onCeiling));
   }
 
   /** An edge along the outer axis, to the end of the box. */
   private addSide(from: number, v: number, jump: number): void {
-    const to = this.box[2 * this.axes[0] + 1];
-    if (from < to) this.bands.addEdge(from, to, v, v, 0, 0, jump, 0);
+    const edge = this.decomposition.addEdge(jump, 0);
+    edge.u0 = from;
+    edge.u1 = this.box[2 * this.axes[0] + 1];
+    edge.v0 = edge.v1 = v;
   }
 
   /** Finds a point that is on the same side of the polygons as of the triangles that they come from. */
@@ -231,7 +233,7 @@ export class SolidCell {
   }
 
   private addBands(): void {
-    const { bands } = this;
+    const { bands } = this.decomposition;
     if (bands.hasOutside) this.hasOutside = true;
     for (let k = 0; k < bands.count; k++) this.add(bands.prisms[k].shape);
   }
