@@ -20,7 +20,7 @@ const tasks = new Map<string, Steps>();
 const routines: StepName[] = [];
 let member: Member | undefined;
 let standingBy: NodeJS.Immediate | undefined;
-/** Of the last routine. The main thread asks for it only after a failure. */
+/** Of the last routine. The main thread collects it only after a failure. */
 let lastReply: Reply = {};
 
 async function load(url: string): Promise<Steps> {
@@ -33,7 +33,10 @@ async function runStep({ url, step }: StepName, input: unknown, size: number): P
   const { control, rank } = member!;
   try {
     const steps = tasks.get(url) ?? (await load(url));
-    return { output: await steps[step](input, new Team(control, rank, size)) };
+    const team = new Team(control, rank, size);
+    const output = await steps[step](input, team);
+    team.releaseQueue();
+    return { output };
   } catch (error) {
     if (error instanceof TeamAborted) return {};
     abortTeam(control);
@@ -56,7 +59,11 @@ async function standBy({ rank, bells }: Member): Promise<void> {
 
 async function replyTo(call: Call): Promise<Reply> {
   if (call.kind === "step") return runStep(call, call.input, call.size);
-  if (call.kind === "last reply") return lastReply;
+  if (call.kind === "last reply") {
+    const reply = lastReply;
+    lastReply = {};
+    return reply;
+  }
   if (call.kind === "routine") {
     routines[call.routine] = call;
     await load(call.url);

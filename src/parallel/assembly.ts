@@ -167,9 +167,14 @@ export class Assembly {
   /** The timed region. It posts no message. */
   async sample(signal?: AbortSignal, onProgress?: (fraction: number) => void): Promise<RunRecord> {
     const { id, dispatcher, allocation, bankLimit, classify, form, scale, reports } = this.prepared;
-    const team = { threads: dispatcher.threads, signal };
+    const team = {
+      threads: dispatcher.threads,
+      firstCome: dispatcher.schedule === "dynamic",
+      signal,
+    };
     const { spans } = form.board;
     scale[0] = this.densityScale;
+    reports.fill(0);
     if (onProgress) spans.fill(0);
     const ticker = onProgress && setInterval(() => onProgress(fractionDone(spans)), PROGRESS_MS);
     try {

@@ -7,8 +7,8 @@ const MESSAGE = 1;
 const ROUTINE = 2;
 
 // The words: the order, the join, and then the bells, each part on a cache line of its own.
-const [NUMBER, ID, SIZE] = [0, 1, 2];
-const [RUNNING, ENDED, FAILED] = [16, 17, 18];
+const [NUMBER, ID, SIZE, FIRST_COME] = [0, 1, 2, 3];
+const [RUNNING, ENDED, FAILED, SOME_LEFT] = [16, 17, 18, 19];
 const LINE = 16;
 const FIRST_BELL = 2 * LINE;
 
@@ -35,13 +35,17 @@ export class Bells {
     this.ring(rank, MESSAGE);
   }
 
-  /** Starts a team, and resolves once all of it has left. Tells whether a worker failed. */
-  async run({ routine, id, size }: Order): Promise<boolean> {
+  /**
+   * Starts a team, and resolves once all of it has left. Tells whether a worker failed. Where work
+   * goes to the `firstCome`, none is to be had once a worker has left, and no more are woken.
+   */
+  async run({ routine, id, size }: Order, firstCome: boolean): Promise<boolean> {
     const { words } = this;
     words[NUMBER] = routine;
     words[ID] = id;
-    words[SIZE] = words[RUNNING] = size;
-    words[ENDED] = words[FAILED] = 0;
+    words[SIZE] = size;
+    words[FIRST_COME] = Number(firstCome);
+    words[RUNNING] = words[ENDED] = words[FAILED] = words[SOME_LEFT] = 0;
     this.wake(0, WOKEN_BY_MAIN);
     // The last worker of the run before may notify late.
     while (Atomics.load(words, ENDED) === 0) await Atomics.waitAsync(words, ENDED, 0).value;
@@ -61,7 +65,8 @@ export class Bells {
     while (Atomics.load(words, bell) === SILENT) Atomics.wait(words, bell, SILENT);
     if (Atomics.load(words, bell) === MESSAGE) return null;
     this.silence(rank);
-    this.wake(WOKEN_BY_MAIN + WOKEN_BY_WORKER * rank, WOKEN_BY_WORKER);
+    const over = words[FIRST_COME] !== 0 && Atomics.load(words, SOME_LEFT) !== 0;
+    if (!over) this.wake(WOKEN_BY_MAIN + WOKEN_BY_WORKER * rank, WOKEN_BY_WORKER);
     return { routine: words[NUMBER], id: words[ID], size: words[SIZE] };
   }
 
@@ -72,12 +77,14 @@ export class Bells {
   /** A worker has done its part of the order. */
   leave(failed: boolean): void {
     if (failed) Atomics.store(this.words, FAILED, 1);
+    Atomics.store(this.words, SOME_LEFT, 1);
     if (Atomics.sub(this.words, RUNNING, 1) === 1) this.end();
   }
 
   /** Those of some successive ranks that are in the team. */
   private wake(first: number, count: number): void {
     const end = Math.min(first + count, this.words[SIZE]);
+    if (first < end) Atomics.add(this.words, RUNNING, end - first);
     for (let rank = first; rank < end; rank++) this.ring(rank, ROUTINE);
   }
 

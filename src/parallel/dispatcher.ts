@@ -56,7 +56,7 @@ export class Dispatcher {
 
   constructor(
     private readonly plan: AssemblyPlan,
-    private readonly schedule: Schedule,
+    readonly schedule: Schedule,
     private readonly tile: number | null,
     readonly threads: number,
   ) {}

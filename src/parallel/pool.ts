@@ -17,8 +17,13 @@ export interface RunOptions {
   readonly signal?: AbortSignal;
 }
 
+export interface RoutineOptions extends RunOptions {
+  /** All its work is drawn from the shared counter, so a worker that would come too late may sleep on. */
+  readonly firstCome?: boolean;
+}
+
 /** Runs a step with the input `{ id }`, and posts no message. All else passes through shared memory. */
-export type Routine = (id: number, options?: RunOptions) => Promise<void>;
+export type Routine = (id: number, options?: RoutineOptions) => Promise<void>;
 
 /** A Piscina pool whose workers all run each step together, and keep their rank between steps. */
 export class WorkerPool {
@@ -119,7 +124,7 @@ export class WorkerPool {
     return (id, options = {}) =>
       this.enqueue(options.signal, async () => {
         const size = this.teamSize(options);
-        const failed = await this.bells.run({ routine, id, size });
+        const failed = await this.bells.run({ routine, id, size }, options.firstCome ?? false);
         this.requireWhole();
         if (failed) await this.post(size, () => ({ kind: "last reply" }));
       });

@@ -9,28 +9,31 @@ const FINISHED = 48;
 /** Workers sleep on gates. Successive waits take them in turn, so that an opening wakes few in vain. */
 const FIRST_GATE = 64;
 const GATES = 16;
+/** Those who hope for a unit, and own none, sleep on one more. Each wakes a few others while units last. */
+const QUEUE = GATES;
+const WOKEN_FROM_QUEUE = 2;
 
 // Waking a sleeping thread takes tens of microseconds, so a short wait spins first. A long
 // spin would take the core from the thread that it waits for, and in a team larger than the machine
 // any spin does.
-const SPINS = 1000;
+const SPINS = 20_000;
 const CORES = availableParallelism();
 
 /** Ends a worker's task after another worker failed, or the caller gave up. */
 export class TeamAborted extends Error {}
 
 export function createControl(): Int32Array {
-  return new Int32Array(new SharedArrayBuffer(4 * (FIRST_GATE + GATES)));
+  return new Int32Array(new SharedArrayBuffer(4 * (FIRST_GATE + QUEUE + 1)));
 }
 
 export function abortTeam(control: Int32Array): void {
   Atomics.store(control, ABORTED, 1);
-  for (let gate = 0; gate < GATES; gate++) openGate(control, gate);
+  for (let gate = 0; gate <= QUEUE; gate++) openGate(control, gate);
 }
 
-function openGate(control: Int32Array, gate: number): void {
+function openGate(control: Int32Array, gate: number, woken = Infinity): void {
   Atomics.add(control, FIRST_GATE + gate, 1);
-  Atomics.notify(control, FIRST_GATE + gate);
+  Atomics.notify(control, FIRST_GATE + gate, woken);
 }
 
 /** The workers that run one step together, as one of them sees it. */
@@ -57,8 +60,14 @@ export class Team {
     if (Atomics.load(this.control, ABORTED) !== 0) throw new TeamAborted();
   }
 
+  /** Lets the workers go on that found no unit. Every worker calls it at the end of its step. */
+  releaseQueue(): void {
+    if (this.shares > 0) openGate(this.control, QUEUE);
+  }
+
   /** Waits for all workers. Their earlier writes are visible afterwards. */
   barrier(): void {
+    this.releaseQueue();
     const gate = ++this.barriers % GATES;
     const all = (this.barriers * this.size) | 0;
     this.raise(ARRIVED, 1, all, gate);
@@ -77,13 +86,17 @@ export class Team {
     bounds: ArrayLike<number> | null = null,
     meet = true,
   ): void {
-    const end = bounds ? bounds[this.rank + 1] : count;
-    let unit = bounds ? bounds[this.rank] : this.draw(count);
+    const [first, end] = bounds ? [bounds[this.rank], bounds[this.rank + 1]] : [this.peek(), count];
+    if (bounds) this.releaseQueue();
+    // Waiting comes before drawing, so that no unit is held by a worker that has yet to wake.
+    const owns = bounds !== null || this.spare !== null;
+    if (first < end) this.awaitCount(FINISHED, this.units, owns ? this.shares % GATES : QUEUE);
     let done = 0;
-    if (unit < end) this.awaitCount(FINISHED, this.units, this.shares % GATES);
-    for (; unit < end; unit = bounds ? unit + 1 : this.draw(count), done++) {
+    for (let unit = bounds ? first : this.draw(count); unit < end; done++) {
       this.checkpoint();
+      if (done === 0 && !bounds && this.shares > 0) openGate(this.control, QUEUE, WOKEN_FROM_QUEUE);
       work(unit);
+      unit = bounds ? unit + 1 : this.draw(count);
     }
     if (!bounds) this.tickets = (this.tickets + count) | 0;
     if (meet) return this.barrier();
@@ -92,8 +105,14 @@ export class Team {
     if (done > 0) this.raise(FINISHED, done, this.units, this.shares % GATES);
   }
 
+  /** The unit that `draw` would give now. */
+  private peek(): number {
+    return ((this.spare ?? Atomics.load(this.control, TICKETS)) - this.tickets) | 0;
+  }
+
   /** The next unit of the current share, or a number past its end. */
   private draw(count: number): number {
+    if (this.peek() >= count) return count;
     const ticket = this.spare ?? Atomics.add(this.control, TICKETS, 1);
     const unit = (ticket - this.tickets) | 0;
     this.spare = unit < count ? null : ticket;

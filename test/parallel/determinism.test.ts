@@ -1,6 +1,12 @@
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { PHASES } from "../../dist/src/assembly/phases.js";
 import { loadMethod } from "../../dist/src/assembly/methods.js";
+import { defineProblem } from "../../dist/src/geometry/problem.js";
+import { pinThread } from "../../dist/src/harness/machine/affinity.js";
+import { bindingOf } from "../../dist/src/harness/machine/binding.js";
+import { Assembly } from "../../dist/src/parallel/assembly.js";
+import { WorkerPool } from "../../dist/src/parallel/pool.js";
+import { poolTask } from "../../dist/src/parallel/task.js";
 import { estimateAssembly } from "../../dist/src/parallel/allocate.js";
 import { assemble, bitsOf, scaledDistance } from "../support/assemble.ts";
 import { nativeKernel } from "../support/native.ts";
@@ -98,4 +104,21 @@ test("a problem past the memory limit is refused with the size that it needs", a
   await expect(assemble({ degree: 3, elements: 16 }, { memoryLimit: 2 ** 20 })).rejects.toThrow(
     /needs 1\d\.\d MiB/,
   );
+});
+
+test.skipIf(bindingOf() === null)("pinned workers give the same bits, run after run", async () => {
+  const [seats, spec] = [bindingOf(), { degree: 2, elements: 5, geometry: "sphere", density }];
+  const pool = await WorkerPool.start(12);
+  onTestFinished(() => pool.close());
+  for (const { rank, id } of await pool.run(poolTask("threads"), "identify", null)) {
+    expect(pinThread(id, seats[rank % seats.length].cpu)).toBe(true);
+  }
+  const assembly = await Assembly.prepare(pool, await defineProblem(spec), { method: "dwq" });
+  const bits = bitsOf((await assemble(spec)).matrix);
+  const first = await assembly.run();
+  // Some runs end before the last workers are woken, and those must not report an earlier run's work.
+  for (let run = 0; run < 100; run++) {
+    const { multiplyAdds } = await assembly.run();
+    expect([bitsOf(assembly.matrix), multiplyAdds]).toEqual([bits, first.multiplyAdds]);
+  }
 });
