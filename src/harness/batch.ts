@@ -2,20 +2,21 @@
 import { groupBy } from "../base/grouping.js";
 import { shuffled } from "../base/statistics/random.js";
 import type { CaseRecord } from "./case-record.js";
-import { pinThread } from "./machine/affinity.js";
+import { pinThread, threadTimes } from "./machine/affinity.js";
 import type { Binding } from "./machine/binding.js";
 import type { PlannedCase } from "./plan.js";
 import type { MeasureRequest, Opened, RoundService } from "./protocol.js";
 import { caseId, workloadKey } from "./results/case-id.js";
 import type { RoundProcess } from "./round-process.js";
+import { since, warm } from "./sampler.js";
 import { type Contender, takeTurns } from "./turns.js";
 
 /** The sizes are estimates, and the system needs room too. */
 const MEMORY_SHARE = 0.75;
 /** Each case reserves about 10 GiB of addresses. */
 const MOST_CASES = 48;
-/** One case can undo the code that V8 compiled for another, so all run again until it rests. */
-const SETTLING = { mostPasses: 6, slowSeconds: 0.1, restSeconds: 1 };
+/** Quick cases warm up together. A longer first run is a warm-up of its own. */
+const QUICK_SECONDS = { expected: 0.2, firstRun: 1.2 };
 
 export interface BatchOptions {
   readonly sampleSeconds: number;
@@ -108,8 +109,8 @@ export class Batch {
     const ids = await this.call(this.current, "start", { threads });
     const { cpus, near } = this.bind(ids, threads);
     const contenders: (Contender & Opened)[] = [];
-    for (const record of records) contenders.push(await this.open(record));
-    const rested = await this.settle(contenders);
+    for (const record of records) contenders.push(await this.open(record, cpus && ids));
+    await this.warmTogether(contenders);
 
     let at = 0;
     const moveTo = (rank: number): void => {
@@ -128,7 +129,7 @@ export class Batch {
       record.add(measurement, options.rounds, {
         sampling: records.length > 1 ? "turns" : "consecutive",
         cpus: cpus?.slice(0, record.planned.threads) ?? null,
-        warmUpCutOff: contenders[index].cutOff && !rested,
+        warmUpCutOff: contenders[index].cutOff,
         seconds: paired.seconds[index],
         yardstickSeconds: paired.yardstickSeconds,
       });
@@ -152,7 +153,8 @@ export class Batch {
     return { cpus: seats.map(({ cpu }) => cpu), near };
   }
 
-  private async open(record: CaseRecord): Promise<Contender & Opened> {
+  /** `workerIds` are given if each worker has a CPU of its own. */
+  private async open(record: CaseRecord, workerIds: number[] | null): Promise<Contender & Opened> {
     const { sampleSeconds, memoryLimit, ceilings } = this.options;
     const { id: key, spec, elementStride, threads } = record.planned;
     const request: MeasureRequest = {
@@ -160,25 +162,49 @@ export class Batch {
       spec,
       elementStride,
       sampleSeconds,
+      ...(this.isQuick(record) && { warmUpSeconds: 0 }),
       memoryLimit,
       ceilings: ceilings && record.entry.ceilings === null,
       verifiedChecksum: record.checksum,
     };
     const opened = await this.call(record, "open", request);
-    return { threads, ...opened, sample: () => this.call(record, "turn", { key, keep: true }) };
+    const team = threads > 1 ? workerIds?.slice(0, threads) : undefined;
+    return {
+      threads,
+      ...opened,
+      sample: () => this.call(record, "turn", { key, keep: true }),
+      displaced: team && (() => threadTimes(team).queued / threads),
+    };
   }
 
-  /** Tells whether it saw V8's compiler rest. */
-  private async settle(contenders: readonly Contender[]): Promise<boolean> {
-    const quick = this.records.filter((_, k) => contenders[k].seconds < SETTLING.slowSeconds);
-    if (this.records.length === 1 || this.options.sampleSeconds === 0) return false;
-    for (let pass = 0; pass < SETTLING.mostPasses; pass++) {
-      for (const record of quick) {
-        await this.call(record, "turn", { key: record.planned.id, keep: false });
+  private isQuick({ planned }: CaseRecord): boolean {
+    return this.records.length > 1 && planned.cost < QUICK_SECONDS.expected;
+  }
+
+  /** One case would undo the code that V8 compiled for another, so it gets to see them all first. */
+  private async warmTogether(contenders: (Contender & Opened)[]): Promise<void> {
+    const { records } = this;
+    const quick = [...records.keys()].filter(
+      (k) => this.isQuick(records[k]) && contenders[k].seconds < QUICK_SECONDS.firstRun,
+    );
+    if (quick.length === 0 || this.options.sampleSeconds === 0) return;
+    const pass = async (): Promise<{ seconds: number }> => {
+      const began = performance.now();
+      for (const k of quick) {
+        const start = performance.now();
+        await this.call(records[k], "turn", { key: records[k].planned.id, keep: false });
+        contenders[k] = { ...contenders[k], seconds: since(start) };
       }
-      if (!(await this.call(this.current, "awaitCompiler", SETTLING.restSeconds))) return true;
-    }
-    return false;
+      return { seconds: since(began) };
+    };
+    const { cutOff } = await warm(pass, {
+      budgetSeconds: this.options.sampleSeconds,
+      cold: quick.some((k) => contenders[k].cold),
+      threads: threadsOf(quick.map((k) => records[k])),
+      cases: quick.length,
+      compilerWorked: (seconds) => this.call(this.current, "awaitCompiler", seconds),
+    });
+    for (const k of quick) contenders[k] = { ...contenders[k], cutOff };
   }
 
   private call<A extends keyof RoundService>(

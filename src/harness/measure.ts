@@ -95,6 +95,7 @@ export async function openCase(started: StartedPool, request: MeasureRequest): P
   return {
     opened: {
       seconds: warmed.lastSeconds,
+      cold,
       cutOff: warmed.cutOff,
       firstSample: runs.at(0)?.seconds,
     },

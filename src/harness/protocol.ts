@@ -73,6 +73,8 @@ export interface Opened {
   readonly seconds: number;
   /** Its first run, if that was long enough to count as a sample. */
   readonly firstSample?: number;
+  /** Whether its workers had yet to compile most of its code. */
+  readonly cold: boolean;
   /** Whether V8 was still compiling when the warm-up ended. */
   readonly cutOff: boolean;
 }

@@ -17,6 +17,8 @@ const WARM_UP = {
   idleMilliseconds: 5,
   /** Its cut-off, unless the sampling budget is longer. A budget below `fullBudget` shortens it. */
   mostSeconds: 1.2,
+  /** What each further case that is warmed along adds to that. */
+  mostPerCase: 0.25,
   fullBudget: 0.05,
 };
 /** Each worker compiles its own code, on a few background threads that all share. */
@@ -81,29 +83,32 @@ interface Limits {
   readonly usual: number;
   readonly most: number;
   readonly longest: number;
+  /** How long the times of slow runs must have been level. */
+  readonly level: number;
 }
 
 /** Runs until the times level off and the compiler rests. Tells whether a limit cut its work off. */
 async function runUntilLevel(
   run: () => Promise<Timed>,
-  { usual, most, longest }: Limits,
+  { usual, most, longest, level: levelSeconds }: Limits,
+  compilerWorked: typeof awaitCompiler,
 ): Promise<boolean> {
   const start = performance.now();
   let [best, level, runs, quiet] = [Infinity, 0, 0, Infinity];
   while (since(start) < (quiet < WARM_UP.levelBatches ? longest : most)) {
     const batch = await repeat(run, WARM_UP.batchSeconds, 1);
     const fastest = Math.min(...batch.map((timed) => timed.seconds));
-    const compiled = await awaitCompiler(longest - since(start));
+    const compiled = await compilerWorked(longest - since(start));
     quiet = compiled ? 0 : quiet + 1;
     level = compiled || fastest < best * (1 - WARM_UP.gain) ? 0 : level + 1;
     best = Math.min(best, fastest);
     runs += batch.length;
     if (level >= WARM_UP.levelBatches && runs >= WARM_UP.fewestRuns) return false;
-    const levelEnough = level >= WARM_UP.levelBatches || level * fastest >= WARM_UP.levelSeconds;
+    const levelEnough = level >= WARM_UP.levelBatches || level * fastest >= levelSeconds;
     if (levelEnough && since(start) >= usual) return false;
   }
   // A slow case may have had no batch, and the compiler works on after its first run.
-  return (await awaitCompiler(longest - since(start))) && since(start) >= longest;
+  return (await compilerWorked(longest - since(start))) && since(start) >= longest;
 }
 
 interface WarmUpOptions {
@@ -114,6 +119,10 @@ interface WarmUpOptions {
   readonly cold: boolean;
   /** The workers that run it; one by default. */
   readonly threads?: number;
+  /** How many cases a run holds; one by default. */
+  readonly cases?: number;
+  /** For runs in another process: its `awaitCompiler`. */
+  readonly compilerWorked?: typeof awaitCompiler;
 }
 
 /** A case that is ready for its samples. */
@@ -128,8 +137,9 @@ export interface Warmed<T> {
 
 export async function warm<T extends Timed>(
   run: () => Promise<T>,
-  { budgetSeconds, warmUpSeconds, cold, threads = 1 }: WarmUpOptions,
+  options: WarmUpOptions,
 ): Promise<Warmed<T>> {
+  const { budgetSeconds, warmUpSeconds, cold, threads = 1, cases = 1 } = options;
   let lastSeconds = 0;
   const clocked = async (): Promise<T> => {
     const start = performance.now();
@@ -140,8 +150,11 @@ export async function warm<T extends Timed>(
   const runs = await repeat(clocked, 0, 1);
   if (lastSeconds >= NEEDS_NO_WARM_UP_SECONDS) return { runs, lastSeconds, cutOff: false };
   const share = Math.min(budgetSeconds / WARM_UP.fullBudget, 1);
-  const usual = share * WARM_UP.usualSeconds[cold ? "cold" : "warm"];
-  const most = warmUpSeconds ?? Math.max(share ** 2 * WARM_UP.mostSeconds, budgetSeconds);
+  const { usualSeconds, mostSeconds, mostPerCase } = WARM_UP;
+  const usual = share * (usualSeconds[cold ? "cold" : "warm"] + (cases - 1) * usualSeconds.warm);
+  const most =
+    warmUpSeconds ??
+    Math.max(share ** 2 * (mostSeconds + (cases - 1) * mostPerCase), budgetSeconds);
   const compilers = Math.min(COMPILER.threads, availableParallelism());
   const compiling = (share ** 2 * (threads - 1) * COMPILER.mostSecondsPerWorker) / compilers;
   const longest = warmUpSeconds ?? most + compiling;
@@ -149,9 +162,11 @@ export async function warm<T extends Timed>(
     usual: usual - lastSeconds,
     most: most - lastSeconds,
     longest: longest - lastSeconds,
+    level: cases * WARM_UP.levelSeconds,
   };
   // Without any budget there is no warm-up to cut off.
-  const cutOff = longest > 0 && (await runUntilLevel(clocked, limits));
+  const cutOff =
+    longest > 0 && (await runUntilLevel(clocked, limits, options.compilerWorked ?? awaitCompiler));
   return { runs: [], lastSeconds, cutOff };
 }
 

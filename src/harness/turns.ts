@@ -14,6 +14,8 @@ export interface Contender {
   readonly firstSample?: number;
   /** Takes a sample, and gives its time. */
   sample(): Promise<number>;
+  /** The seconds so far for which its mean worker was ready, while the CPU served another thread. */
+  readonly displaced?: () => number;
 }
 
 export interface TurnOptions {
@@ -45,6 +47,30 @@ interface Turn {
 
 /** A turn of a quick contender holds several samples, since the pacer's beside it cost the most. */
 const LONGEST_TURN = 8;
+
+/**
+ * One thread leaves a core to V8's compiler and to other programs, and a team may not. So a short
+ * sample whose workers lost over this `share` of their time is taken again.
+ */
+const RETAKES = { share: 0.05, most: 2, longestSeconds: 0.1 };
+
+/** The time of the least disturbed try, which need not be the quickest. */
+async function calmSample(one: Contender): Promise<number> {
+  const { displaced } = one;
+  if (!displaced || one.seconds > RETAKES.longestSeconds) return one.sample();
+  let calmest = { seconds: 0, lost: Infinity };
+  for (
+    let tries = 0;
+    tries <= RETAKES.most && calmest.lost > RETAKES.share * calmest.seconds;
+    tries++
+  ) {
+    const before = displaced();
+    const seconds = await one.sample();
+    const lost = displaced() - before;
+    if (lost < calmest.lost) calmest = { seconds, lost };
+  }
+  return calmest.seconds;
+}
 
 function pacerOf(contenders: readonly Contender[]): Contender {
   return contenders.toSorted((a, b) => a.threads - b.threads || a.seconds - b.seconds)[0];
@@ -110,7 +136,7 @@ export async function takeTurns(
     before ??= await pace();
     if (parallel) moveTo(0);
     const times: number[] = [];
-    while (times.length < samples) times.push(await one.sample());
+    while (times.length < samples) times.push(await calmSample(one));
     core = shuffled(own, random).find((rank) => rank !== core) ?? core;
     const after = await pace();
     // Speeds add up, so this is the time over the harmonic mean.

@@ -108,3 +108,44 @@ test("paired ratios multiply, and need two rounds for an interval", () => {
   const logs = pairedRatio([1, Math.E ** 2], [1, 1]).interval.map(Math.log);
   expect(logs).toEqual([1 - t, 1 + t].map((end) => expect.closeTo(end, 6)));
 });
+
+test("a team's sample is taken again while other threads displace it, and the calmest try counts", async () => {
+  const timeOf = async (tries) => {
+    let [taken, lost] = [0, 0];
+    const team = {
+      threads: 2,
+      seconds: 0.01,
+      displaced: () => lost,
+      async sample() {
+        const [seconds, displaced] = tries[taken++ % tries.length];
+        lost += displaced;
+        return seconds;
+      },
+    };
+    const single = { threads: 1, seconds: 0.02, sample: async () => 0.02 };
+    const options = { sampleSeconds: 0, round: 0, cores: [0, 1], moveTo() {}, random: () => 0.5 };
+    return (await takeTurns([single, team], { ...options, yardstick: async () => 1 })).seconds[1];
+  };
+  expect(
+    await timeOf([
+      [0.018, 0.007],
+      [0.011, 0],
+    ]),
+  ).toBeCloseTo(0.011, 12);
+  expect(
+    await timeOf([
+      [0.012, 0.004],
+      [0.015, 0.002],
+      [0.013, 0.003],
+    ]),
+  ).toBeCloseTo(0.015, 12);
+  // A slow sample that nothing disturbed stands.
+  expect(
+    await timeOf([
+      [0.02, 0],
+      [0.02, 0],
+      [0.02, 0],
+      [0.01, 0],
+    ]),
+  ).toBeCloseTo(0.02, 12);
+});
