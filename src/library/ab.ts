@@ -33,8 +33,9 @@ export interface AbComparison extends Comparison {
 
 /** Taken even past the budget, since fewer pairs can hardly show anything. */
 const FEWEST_ROUNDS = 3;
-/** While some cases are suspects, one round in this many is for all. */
-const ALL_EVERY = 7;
+/** The first rounds are for all cases. While some are suspects, so is then one in this many. */
+const SCREENING_ROUNDS = 2;
+const ALL_EVERY = 16;
 /** A round may take this much longer than the last. */
 const MARGIN = 1.15;
 
@@ -100,10 +101,9 @@ async function sampleUntilClear(sampler: PairSampler, options: AbOptions): Promi
   for (let rounds = 0; ; rounds++) {
     const open = sampler.pairs.filter(isOpen);
     if (open.length === 0) return { judged, rounds, seconds: elapsed(), stoppedBy: "verdict" };
-    const suspects = suspectsOf(open, threshold);
-    const choices =
-      (rounds - FEWEST_ROUNDS + 1) % ALL_EVERY === 0 ? [open, suspects] : [suspects, open];
-    const due = rounds < FEWEST_ROUNDS ? open : choices.find(fits);
+    const suspects = rounds < SCREENING_ROUNDS ? [] : suspectsOf(open, threshold);
+    const choices = (rounds + 1) % ALL_EVERY === 0 ? [open, suspects] : [suspects, open];
+    const due = choices.find(fits) ?? (rounds < FEWEST_ROUNDS ? open : undefined);
     if (due === undefined || rounds === mostRounds) {
       for (const pair of open) judged.set(pair, judgeLast({ ...pair, threshold }, family));
       return { judged, rounds, seconds: elapsed(), stoppedBy: due ? "rounds" : "budget" };

@@ -126,6 +126,15 @@ test("a slowdown that may lie under the threshold waits for the last look, as a 
   expect([judgeEarly(paired, FAMILY), suspectsOf([paired], 0.05)]).toEqual([null, [paired]]);
   expect(judgeLast(paired, FAMILY).verdict).toBe("slower");
   expect(suspectsOf([paired], 0.1)).toEqual([]);
-  const worse = { rounds: [{ steady: 0.1, clock: 0.1 }] };
-  expect(suspectsOf([paired, worse], 0.05)).toEqual([worse]);
+});
+
+test("the next round goes to the case that may be the slowest", () => {
+  const caseOf = (logs, clock = 0) => ({ rounds: logs.map((steady) => ({ steady, clock })) });
+  const level = caseOf([0, 0.002]);
+  const oddProcess = caseOf([0.018, -0.08, 0.02]);
+  expect(suspectsOf([level, oddProcess, caseOf([-0.01, 0, 0, 0.001])], 0.01)).toEqual([oddProcess]);
+  // A case that is well known to be a little slower gives way to one that is hardly known.
+  expect(suspectsOf([caseOf(listOf(25, () => 0.006)), level], 0.01)).toEqual([level]);
+  const spikes = caseOf([0, 0], 0.2);
+  expect(suspectsOf([caseOf([0.06, 0.06]), spikes], 0.05)).toEqual([spikes]);
 });

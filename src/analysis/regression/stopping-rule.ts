@@ -5,7 +5,10 @@ import {
   ERROR_RATE,
   type Interval,
   exponentialInterval,
+  jumpsOf,
   mean,
+  median,
+  noiseOf,
   pValue,
   plainMean,
   sum,
@@ -33,8 +36,14 @@ const VIEWS = {
 /** The share of the turns that tells how a build stretches its CPU time. */
 const CALM_SHARE = 0.25;
 
-/** Of the threshold, or of the largest slowdown if that is more. */
-const SUSPECT_SHARE = 0.75;
+const SUSPECTS = {
+  /** A case is taken to be as slow as this many standard errors allow. */
+  errors: 1.5,
+  /** Those within this share of the slowest go along with it. */
+  share: 0.9,
+  /** Processes of one build differ by about this much, even where a few rounds happen to agree. */
+  leastScatter: 0.01,
+};
 
 type View = keyof typeof VIEWS;
 
@@ -107,16 +116,30 @@ export function judgeEarly(paired: PairedCase, family: number): PairedJudgement 
 }
 
 /**
- * The cases whose slowdown is likely enough to deserve rounds before the others. More rounds pull a
- * high estimate back, so this raises no false alarms.
+ * The cases that may be the slowest, if that is over the threshold. Each needs two rounds. More
+ * rounds pull a high estimate back, so giving these the next raises no false alarms.
  */
 export function suspectsOf<T extends Pick<PairedCase, "rounds">>(
   cases: readonly T[],
   threshold: number,
 ): T[] {
-  const shifts = cases.map(({ rounds }) => trimmedMean(rounds.map(({ steady }) => steady)).value);
-  const least = SUSPECT_SHARE * Math.max(Math.log1p(threshold), ...shifts);
-  return cases.filter((_, index) => shifts[index] > least);
+  const [steady, clock] = (["steady", "clock"] as const).map((view) => {
+    const logs = cases.map(({ rounds }) => rounds.map((round) => round[view]));
+    const scatter = Math.max(noiseOf(logs.flatMap(jumpsOf)), SUSPECTS.leastScatter);
+    return logs.map((own) => ({ own, reach: (SUSPECTS.errors * scatter) / Math.sqrt(own.length) }));
+  });
+  // The clock is so noisy that only what it shows beyond doubt counts.
+  const shifts = cases.map((_, k) =>
+    Math.max(centreOf(steady[k].own) + steady[k].reach, mean(clock[k].own) - clock[k].reach),
+  );
+  const most = Math.max(...shifts);
+  if (most <= Math.log1p(threshold)) return [];
+  return cases.filter((_, k) => shifts[k] >= SUSPECTS.share * most);
+}
+
+/** One odd process must not hide a case. Under five rounds, a trimmed mean would keep it. */
+function centreOf(logs: readonly number[]): number {
+  return logs.length < 5 ? median(logs) : trimmedMean(logs).value;
 }
 
 /** The verdict when the budget has ended. It spends all that the early looks have left. */

@@ -2,7 +2,7 @@
 // which takes n·log n time and, unlike the plain kind, finds a short bump in a long series. Each
 // must then hold up against its neighbours, and against a straight line through both its sides.
 import { studentTails } from "./significance.js";
-import { median } from "./summary.js";
+import { jumpsOf, median, noiseOf } from "./summary.js";
 
 /** A least-squares line through values at equal distances. */
 export interface LineFit {
@@ -108,9 +108,7 @@ export function findSegments(
  * Disturbances only add time, and replacing low values too would move steps by one place.
  */
 function withoutOutliers(values: readonly number[], reach: number): number[] {
-  // Differences of neighbours measure the noise, whatever steps and slopes lie under it.
-  const jumps = values.slice(1).map((value, i) => Math.abs(value - values[i]));
-  const deviation = median(jumps) / (0.6745 * Math.SQRT2);
+  const deviation = noiseOf(jumpsOf(values));
   return values.map((value, i) => {
     const first = Math.min(Math.max(0, i - reach), values.length - 2 * reach - 1);
     const typical = median(values.slice(first, first + 2 * reach + 1));

@@ -116,3 +116,13 @@ export function ratioInterval(
 export function including([low, high]: Interval, value: number): Interval {
   return [Math.min(low, value), Math.max(high, value)];
 }
+
+/** Differences of neighbours measure the noise, whatever steps and slopes lie under it. */
+export function jumpsOf(values: readonly number[]): number[] {
+  return values.slice(1).map((value, i) => Math.abs(value - values[i]));
+}
+
+/** The standard deviation of one value, for which a few large jumps do not count. */
+export function noiseOf(jumps: readonly number[]): number {
+  return median(jumps) / (0.6745 * Math.SQRT2);
+}
