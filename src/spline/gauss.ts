@@ -1,3 +1,5 @@
+import { cos } from "../base/elementary/circular.js";
+
 /** A rule on [0, 1], with its points in increasing order. */
 export interface Rule {
   readonly points: Float64Array;
@@ -16,7 +18,7 @@ function solveLegendre(count: number): Rule {
   const points = new Float64Array(count);
   const weights = new Float64Array(count);
   for (let k = 0; k < count / 2; k++) {
-    let x = Math.cos((Math.PI * (k + 0.75)) / (count + 0.5));
+    let x = cos((Math.PI * (k + 0.75)) / (count + 0.5));
     let slope = 1;
     for (let step = 0; step < 8; step++) {
       let value = x;
