@@ -1,22 +1,9 @@
 import type { Cell } from "./cell.js";
 import type { Directions } from "./directions.js";
-import {
-  BOUNDS_SIZE,
-  CHANGES_SIGN,
-  GRADIENT,
-  POINT_SIZE,
-  ROOT,
-  SLOPES,
-  TOLERANCE,
-  VALUE,
-  boundMinor,
-  centreOf,
-  copyBox,
-  widthOf,
-} from "./surface.js";
+import { BOUNDS_SIZE, CHANGES_SIGN, GRADIENT, POINT_SIZE, ROOT } from "./surface-code.js";
+import { SLOPES, TOLERANCE, VALUE } from "./surface-code.js";
+import { boundMinor, centreOf, copyBox, widthOf } from "./surface.js";
 
-/** The most boxes that one search visits. Only a surface that grazes an edge or a face uses all. */
-const MAX_VISITS = 128;
 /** Where a search splits: off centre, since a surface on the split would only touch both parts. */
 const SPLIT = Math.SQRT2 / 3;
 const MAX_NEWTON_STEPS = 16;
@@ -118,7 +105,7 @@ export class Breaks {
     const { axis, box, bounds, point } = this;
     const surface = this.cell.active[a];
     const monotone = known[SLOPES + 2 * axis] >= 0 || known[SLOPES + 2 * axis + 1] <= 0;
-    if (monotone || ++this.visits > MAX_VISITS) {
+    if (monotone || ++this.visits > this.cell.maxVisits) {
       for (let k = 0; k < 3; k++) point[k] = box[2 * k];
       if (surface.code.crossing[axis](point, box, surface.bounds) & CHANGES_SIGN) this.addRoot(a);
       return;
@@ -154,7 +141,7 @@ export class Breaks {
     const depth = ++this.visits;
     if (active[a].enclose(box, bounds) !== 0 || active[b].enclose(box, otherBounds) !== 0) return;
     boundMinor(bounds, otherBounds, axis, across, ends);
-    if (ends[0] >= 0 || ends[1] <= 0 || depth > MAX_VISITS) {
+    if (ends[0] >= 0 || ends[1] <= 0 || depth > this.cell.maxVisits) {
       this.intersect((1 << a) | (1 << b));
       return;
     }

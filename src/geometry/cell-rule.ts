@@ -2,8 +2,9 @@ import { type Rule, gaussRule } from "../spline/gauss.js";
 import { Breaks } from "./breaks.js";
 import { type Cell, MAX_ACTIVE } from "./cell.js";
 import type { Directions } from "./directions.js";
-import { type NestedRule, axisOrder } from "./nested-rule.js";
-import { CHANGES_SIGN, POINT_SIZE, ROOT, STARTS_NEGATIVE, isLevel, widthOf } from "./surface.js";
+import { NestedRule, axisOrder } from "./nested-rule.js";
+import { CHANGES_SIGN, POINT_SIZE, ROOT, STARTS_NEGATIVE } from "./surface-code.js";
+import { centreOf, isLevel, widthOf } from "./surface.js";
 
 /** What a line, a sheet or an element holds, as bits. */
 export const HAS_INSIDE = 1;
@@ -47,6 +48,7 @@ export class CellRule {
   /** The current line's inside, as pairs of ends. */
   private readonly segments = new Float64Array(2 * MAX_ACTIVE + 2);
   private segmentEnds = 0;
+  private readonly trial = new NestedRule();
   /** The current cell's rules, for intervals that the boundary crosses and for those it does not. */
   private cutSheets = PROBE;
   /** For sheets whose middle limits move too. */
@@ -86,11 +88,54 @@ export class CellRule {
    * interval. In a cell that is not `resolved`, breaks may be missing, so no interval is skipped.
    */
   addCut(rule: NestedRule | null, counts: PointCounts, resolved: boolean): number {
+    this.chooseRules(counts, resolved);
+    return this.addSheets(rule, counts.straight[this.directions.axes[2]], resolved);
+  }
+
+  /** What a few lines find in a cell that is not resolved. */
+  glance(): number {
+    this.useRule(gaussRule(SURVEY_POINTS));
+    return this.addSheets(null, 1, false);
+  }
+
+  /**
+   * Estimates the error in the volume of a cell that is not resolved, as a share of the element.
+   * The second rule halves the lines and turns the sheets, so it misses other roots than the first.
+   */
+  estimateError(): number {
+    const { box } = this.cell;
+    const { axes } = this.directions;
+    const inner = axes[2];
+    const centre = centreOf(box, inner);
+    let difference = this.measure(CURVED_POINTS);
+    this.directions.axes = axisOrder(axes[1], axes[0]);
+    for (let end = 2 * inner; end < 2 * inner + 2; end++) {
+      const kept = box[end];
+      box[end] = centre;
+      difference -= this.measure(CURVED_POINTS - 2);
+      box[end] = kept;
+    }
+    this.directions.axes = axes;
+    return Math.abs(difference);
+  }
+
+  private measure(points: number): number {
+    const { trial } = this;
+    trial.clear();
+    this.useRule(gaussRule(points));
+    this.addSheets(trial, 1, false);
+    return trial.volumeFrom(0);
+  }
+
+  private useRule(rule: Rule): void {
+    this.cutSheets = this.brokenSheets = this.wholeSheets = this.cutLines = this.wholeLines = rule;
+  }
+
+  private addSheets(rule: NestedRule | null, innerPoints: number, resolved: boolean): number {
     const { outerBreaks, point } = this;
     const { axes } = this.directions;
     const outer = axes[0];
-    this.chooseRules(counts, resolved);
-    rule?.addPatch(axes, counts.straight[axes[2]]);
+    rule?.addPatch(axes, innerPoints);
     let found = 0;
     outerBreaks.findOuter();
     for (let k = 1; k < outerBreaks.count; k++) {
@@ -119,15 +164,10 @@ export class CellRule {
   }
 
   private chooseRules({ straight, curved, extra, survey }: PointCounts, resolved: boolean): void {
-    if (survey) {
-      const sparse = resolved ? PROBE : gaussRule(SURVEY_POINTS);
-      this.cutSheets = this.brokenSheets = this.wholeSheets = sparse;
-      this.cutLines = this.wholeLines = sparse;
-      return;
-    }
+    if (survey) return this.useRule(resolved ? PROBE : gaussRule(SURVEY_POINTS));
     const { active, count } = this.cell;
     const { axes } = this.directions;
-    let flat = true;
+    let flat = resolved;
     let prismatic = true;
     for (let k = 0; k < count; k++) {
       flat &&= active[k].piece.affine;

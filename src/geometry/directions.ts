@@ -1,14 +1,9 @@
 import type { Axis, Triple } from "../base/axes.js";
 import { type Cell, MAX_ACTIVE } from "./cell.js";
 import { axisOrder, orderBySize } from "./nested-rule.js";
+import { BOUNDS_SIZE, GRADIENT, PHASE, POINT_SIZE, SLOPES, VALUE } from "./surface-code.js";
 import {
-  BOUNDS_SIZE,
-  GRADIENT,
-  PHASE,
-  POINT_SIZE,
-  SLOPES,
   type Surface,
-  VALUE,
   boundMinor,
   centreOf,
   copyBox,
@@ -92,6 +87,17 @@ export class Directions {
     return (area * riseOf(bounds, this.face)) / leastSlope(bounds, inner);
   }
 
+  /** After a failure: whether a line of the best guess may cross a surface twice, and so miss it. */
+  mayMissRoots(): boolean {
+    const { active, count } = this.cell;
+    const inner = this.axes[2];
+    for (let k = 0; k < count; k++) {
+      const { bounds } = active[k];
+      if (!(leastSlope(bounds, inner) > 0 || isLevel(bounds, inner))) return true;
+    }
+    return false;
+  }
+
   /** After a failure: the axis to halve, where the surfaces bend most. */
   splitAxis(): number {
     const { box, active, count } = this.cell;
@@ -168,7 +174,7 @@ export class Directions {
     let along = 0;
     let norm = 0;
     for (let axis = 0; axis < 3; axis++) {
-      const weighted = second[GRADIENT + axis] * widthOf(box, axis) ** 2;
+      const weighted = second[GRADIENT + axis] * (widthOf(box, axis) * widthOf(box, axis));
       along += weighted * first[GRADIENT + axis];
       norm += weighted * second[GRADIENT + axis];
     }

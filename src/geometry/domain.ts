@@ -165,5 +165,5 @@ export function compileDomain(problem: Shape): Domain {
   const plane = planeOf(region);
   return plane
     ? new PlaneDomain(plane, problem)
-    : new CurvedDomain(region, region.formula, problem, problem.cutOrder);
+    : new CurvedDomain(region, problem, problem.cutOrder);
 }

@@ -21,9 +21,9 @@ export function or(...formulas: Formula[]): Formula {
 export function choose(condition: Formula, then: Formula, otherwise: Formula): Formula {
   if (typeof condition === "boolean") return condition ? then : otherwise;
   if (then === otherwise) return then;
-  if (typeof then === "boolean" || typeof otherwise === "boolean") {
-    return or(and(condition, then), and(not(condition), otherwise));
-  }
+  if (typeof then === "boolean")
+    return then ? or(condition, otherwise) : and(not(condition), otherwise);
+  if (typeof otherwise === "boolean") return choose(not(condition), otherwise, then);
   return { kind: "choose", parts: [condition, then, otherwise] };
 }
 
@@ -42,7 +42,9 @@ const KINDS = { negative: LEAF, not: NOT, and: AND, or: OR, choose: CHOOSE };
 
 /** A formula, flattened for evaluation on signs: −1 is true, 1 is false, and 0 is unknown. */
 export class Circuit {
-  /** Gate k reads inputs[first[k]] up to inputs[first[k + 1]]: earlier gates, or a leaf's piece. */
+  /** The pieces that it reads, in the order of its signs. */
+  readonly pieces: number[] = [];
+  /** Gate k reads inputs[first[k]] up to inputs[first[k + 1]]: earlier gates, or a leaf's sign. */
   private readonly kinds: number[] = [];
   private readonly first: number[] = [0];
   private readonly inputs: number[] = [];
@@ -53,7 +55,8 @@ export class Circuit {
     const gates = new Map<Clause, number>();
     const add = (clause: Clause): number => {
       if (!gates.has(clause)) {
-        const inputs = clause.kind === "negative" ? [clause.piece] : clause.parts.map(add);
+        const inputs =
+          clause.kind === "negative" ? [this.pieces.push(clause.piece) - 1] : clause.parts.map(add);
         this.first.push(this.inputs.push(...inputs));
         gates.set(clause, this.kinds.push(KINDS[clause.kind]) - 1);
       }
@@ -87,8 +90,8 @@ export class Circuit {
     return value as Sign;
   }
 
-  /** Lists the pieces that left the last evaluation open, and gives their number. */
-  listOpen(pieces: Int32Array): number {
+  /** Lists the signs that left the last evaluation open, and gives their number. */
+  listOpen(open: Int32Array): number {
     const { kinds, first, inputs, values, reached } = this;
     let count = 0;
     reached[kinds.length - 1] = 1;
@@ -97,7 +100,7 @@ export class Circuit {
       reached[gate] = 0;
       if (values[gate] !== 0) continue;
       const condition = kinds[gate] === CHOOSE ? values[inputs[first[gate]]] : 0;
-      if (kinds[gate] === LEAF) pieces[count++] = inputs[first[gate]];
+      if (kinds[gate] === LEAF) open[count++] = inputs[first[gate]];
       else if (condition !== 0) reached[inputs[first[gate] + (condition < 0 ? 1 : 2)]] = 1;
       else for (let k = first[gate]; k < first[gate + 1]; k++) reached[inputs[k]] = 1;
     }

@@ -1,5 +1,8 @@
 import { AXES, type Axis, type Triple } from "../base/axes.js";
 
+/** The default order leaves errors of this size in single entries, on any curved boundary. */
+const TOLERATED_ERROR = 1e-5;
+
 /**
  * A dimension-reducing rule with positive weights on the inside of one cut element (Saye, SIAM J.
  * Sci. Comput. 37, 2015), kept in nested form so that it sum-factorizes:
@@ -13,8 +16,8 @@ import { AXES, type Axis, type Triple } from "../base/axes.js";
  */
 export class NestedRule {
   readonly mirrored: [boolean, boolean, boolean] = [false, false, false];
-  /** Whether subdivision stopped at its limit, leaving a part of lower order. */
-  limited = false;
+  /** Where subdivision stopped at its limit: the estimated relative error of the volume. */
+  error = 0;
 
   patches = 0;
   /** Per patch: the outer, middle and inner axis. */
@@ -35,9 +38,14 @@ export class NestedRule {
   lineFrom: Float64Array = new Float64Array(1024);
   lineTo: Float64Array = new Float64Array(1024);
 
+  /** Whether that error matters. */
+  get limited(): boolean {
+    return this.error > TOLERATED_ERROR;
+  }
+
   clear(): void {
-    this.patches = this.sheets = this.lines = 0;
-    this.limited = this.mirrored[0] = this.mirrored[1] = this.mirrored[2] = false;
+    this.patches = this.sheets = this.lines = this.error = 0;
+    this.mirrored[0] = this.mirrored[1] = this.mirrored[2] = false;
   }
 
   addPatch(axes: Triple<Axis>, innerPoints: number): void {
@@ -74,6 +82,13 @@ export class NestedRule {
       area += this.lineWeight[line] * (this.lineTo[line] - this.lineFrom[line]);
     }
     return this.sheetWeight[sheet] * area;
+  }
+
+  /** The share of the sheets from `first` on. */
+  volumeFrom(first: number): number {
+    let volume = 0;
+    for (let sheet = first; sheet < this.sheets; sheet++) volume += this.sheetVolume(sheet);
+    return volume;
   }
 
   /** Takes back the last sheet if it got no line. */

@@ -1,69 +1,30 @@
-import { AXES, type Axis, type Triple, perAxis } from "../base/axes.js";
-import { type Graph, type Term, derivativeOf, stepsOf } from "./expression/graph.js";
-import {
-  clampFor,
-  endsOf,
-  instantiate,
-  intervalCode,
-  nameOf,
-  valueCode,
-} from "./expression/code.js";
-import { VARIABLES } from "./expression/tree.js";
+import { onlyTouch } from "./expression/algebra.js";
 import type { Sign } from "./formula.js";
-import type { Piece } from "./region.js";
-
-// Numbers pass through arrays, since V8 allocates for a double that crosses a call.
-
-/** A point is x, y, z, followed by these slots. */
-export const VALUE = 3;
-export const GRADIENT = 4;
-export const ROOT = 7;
-export const POINT_SIZE = 8;
-
-/** Bounds are a low and a high end for the value and for each slope, followed by these slots. */
-export const SLOPES = 2;
-export const PHASE = 8;
-export const DOUBTFUL = 9;
-/** Values up to this size count as zero. */
-export const TOLERANCE = 10;
-export const BOUNDS_SIZE = 11;
-
-/** The bits of a crossing: whether the function is negative at the start, and changes sign. */
-export const STARTS_NEGATIVE = 1;
-export const CHANGES_SIGN = 2;
-
-/**
- * Generated code for one smooth function. A box is x0, x1, y0, y1, z0, z1. Arguments are clamped
- * to their functions' domains, since a piece such as sqrt(−x), of sqrt(abs(x)), is also looked at
- * where the other piece holds.
- */
-interface SurfaceCode {
-  readonly value: (point: Float64Array) => void;
-  /** Sets the value too. */
-  readonly gradient: (point: Float64Array) => void;
-  /** Sets all but the tolerance. */
-  readonly bounds: (box: Float64Array, bounds: Float64Array) => void;
-  /** Per axis: follows the line through `point` across the box, and sets ROOT at a sign change. */
-  readonly crossing: Triple<
-    (point: Float64Array, box: Float64Array, bounds: Float64Array) => number
-  >;
-}
+import type { Piece } from "./pieces.js";
+import { BOUNDS_SIZE, PHASE, POINT_SIZE, SLOPES, TOLERANCE, VALUE } from "./surface-code.js";
+import type { SurfaceCode } from "./surface-code.js";
 
 /** One smooth piece of a level set, compiled. */
 export class Surface {
-  readonly code: SurfaceCode;
   /** Its bounds on the cell that is being worked on. */
   readonly bounds = new Float64Array(BOUNDS_SIZE);
   private readonly point = new Float64Array(POINT_SIZE);
+  private readonly crossers = new Map<Surface, boolean>();
 
   /** `roundOff` is, per axis, how far a coordinate may be from where it was meant to be. */
   constructor(
-    readonly index: number,
     readonly piece: Piece,
-    graph: Graph,
+    readonly code: SurfaceCode,
     private readonly roundOff: Float64Array,
-  ) {
-    this.code = compileSurface(graph, piece.term);
+  ) {}
+
+  /** False where their formulas show that the two never cross. */
+  mayCross(other: Surface): boolean {
+    const [a, b] = [this.piece, other.piece];
+    if (a.family === b.family) return false;
+    if (a.affine && b.affine) return true;
+    if (!this.crossers.has(other)) this.crossers.set(other, !onlyTouch(a.term, b.term));
+    return this.crossers.get(other)!;
   }
 
   /**
@@ -82,7 +43,7 @@ export class Surface {
     bounds[TOLERANCE] = tolerance;
     if (bounds[0] >= -tolerance) return 1;
     if (bounds[1] <= tolerance) return -1;
-    if (!(steepest < Infinity)) return 0;
+    if (!(steepest < Infinity && bounds[PHASE] < Infinity)) return 0;
     return this.keepsSign(box, bounds, 1) ? 1 : this.keepsSign(box, bounds, -1) ? -1 : 0;
   }
 
@@ -161,79 +122,4 @@ function addProduct(
   const bHigh = b[SLOPES + 2 * j + 1];
   ends[0] += Math.min(aLow * bLow, aLow * bHigh, aHigh * bLow, aHigh * bHigh);
   ends[1] += Math.max(aLow * bLow, aLow * bHigh, aHigh * bLow, aHigh * bHigh);
-}
-
-export function compileSurface(graph: Graph, term: Term): SurfaceCode {
-  const slopes = perAxis((axis) => derivativeOf(graph, term, axis));
-  const all = [term, ...slopes];
-  const load = "const x = point[0], y = point[1], z = point[2];";
-  const boxEnds = AXES.flatMap((axis) => endsOf(graph.variable(axis)));
-  return instantiate<SurfaceCode>(
-    `return {
-      value(point) {
-        ${load} ${valueCode(stepsOf([term]), clampFor)}
-        point[${VALUE}] = ${nameOf(term)};
-      },
-      gradient(point) {
-        ${load} ${valueCode(stepsOf(all), clampFor)}
-        ${all.map((each, k) => `point[${VALUE + k}] = ${nameOf(each)};`).join("\n")}
-      },
-      bounds(box, bounds) {
-        const ${boxEnds.map((end, k) => `${end} = box[${k}]`).join(", ")};
-        let phase = 0, doubtful = 0;
-        ${intervalCode(stepsOf(all))}
-        ${[...all.flatMap(endsOf), "phase", "doubtful"].map((end, k) => `bounds[${k}] = ${end};`).join("\n")}
-      },
-      crossing: [${AXES.map(
-        (axis) => `(point, box, bounds) => {
-          ${load} ${crossingCode(graph, term, slopes[axis], axis)}
-        }`,
-      ).join(", ")}],
-    };`,
-    "geometry",
-  );
-}
-
-/** A closed form where the function is quadratic along the axis; else Halley's method, bracketed. */
-function crossingCode(graph: Graph, term: Term, slope: Term, axis: Axis): string {
-  const bend = derivativeOf(graph, slope, axis);
-  const moves = (step: Term): boolean => (step.axes & (1 << axis)) !== 0;
-  const quadratic = !moves(bend);
-  const evaluate = (at: string, roots: Term[]): string =>
-    `const ${VARIABLES[axis]} = ${at};
-    ${valueCode(stepsOf(roots).filter(moves), clampFor)}
-    const value = ${nameOf(term)};
-    if (value !== value) fail(x, y, z);`;
-  const closedForm = `
-    const c = 0.5 * ${nameOf(bend)}, b = (last - first) / width - c * width;
-    const slope = Math.sign(last) * Math.sqrt(Math.max(0, b * b - 4 * c * first));
-    const step = b * last > 0 ? (-2 * first) / (b + slope) : (slope - b) / (2 * c);
-    const root = step > 0 ? Math.min(from + step, to) : from;`;
-  // Convergence is cubic, so after a step of 1e-5 of the width the error is round-off.
-  const iteration = `
-    let low = from, high = to, root = from + (width * first) / (first - last);
-    for (let round = 0; round < 64; round++) {
-      if (!(root > low && root < high)) root = 0.5 * (low + high);
-      ${evaluate("root", [term, slope, bend])}
-      if (value === 0) break;
-      if (value < 0 === first < 0) low = root; else high = root;
-      const newton = value / ${nameOf(slope)};
-      root -= newton / (1 - (0.5 * newton * ${nameOf(bend)}) / ${nameOf(slope)});
-      if (newton !== 0 && Math.abs(newton) <= 1e-5 * width && root >= low && root <= high) break;
-    }
-    if (!(root >= low && root <= high)) root = low;`;
-  return `${valueCode(
-    stepsOf([term, slope, bend]).filter((step) => !moves(step)),
-    clampFor,
-  )}
-    const from = box[${2 * axis}], to = box[${2 * axis + 1}], width = to - from;
-    const tolerance = bounds[${TOLERANCE}];
-    let first, last;
-    { ${evaluate("from", [term])} first = value; }
-    { ${evaluate("to", [term])} last = value; }
-    if (first >= -tolerance && last >= -tolerance) return 0;
-    if (first <= tolerance && last <= tolerance) return ${STARTS_NEGATIVE};
-    ${quadratic ? closedForm : iteration}
-    point[${ROOT}] = root;
-    return first < 0 ? ${CHANGES_SIGN | STARTS_NEGATIVE} : ${CHANGES_SIGN};`;
 }

@@ -1,17 +1,19 @@
 import { createRequire } from "node:module";
 import { expect, test } from "vitest";
+import { seededRandom } from "../../dist/src/base/statistics/random.js";
+import { instantiate, nameOf, valueCode } from "../../dist/src/geometry/expression/code.js";
 import { Grid, compileField } from "../../dist/src/geometry/expression/field.js";
-import { Graph } from "../../dist/src/geometry/expression/graph.js";
+import { Graph, derivativeOf, stepsOf } from "../../dist/src/geometry/expression/graph.js";
+import { tapeOf } from "../../dist/src/geometry/expression/tape.js";
 import { parseExpression } from "../../dist/src/geometry/expression/parse.js";
 import { UNARY_FUNCTIONS, formatExpression } from "../../dist/src/geometry/expression/tree.js";
 import {
   BOUNDS_SIZE,
-  DOUBTFUL,
   GRADIENT,
   POINT_SIZE,
   VALUE,
   compileSurface,
-} from "../../dist/src/geometry/surface.js";
+} from "../../dist/src/geometry/surface-code.js";
 
 import fc from "fast-check";
 
@@ -110,7 +112,8 @@ const SMOOTH = [
 test.each(SMOOTH)("%s has the gradient of its differences, within its bounds", async (text) => {
   const tree = await parseExpression(text, "geometry");
   const graph = new Graph();
-  const code = compileSurface(graph, graph.add(tree, "geometry"));
+  const term = graph.add(tree, "geometry");
+  const code = compileSurface(graph, term);
   const formula = mathjs.compile(formatExpression(tree));
   const valueAt = ([x, y, z]) => formula.evaluate({ x, y, z });
   const unit = fc.noBias(fc.integer({ min: 1, max: 9972 })).map((k) => k / 9973);
@@ -124,7 +127,8 @@ test.each(SMOOTH)("%s has the gradient of its differences, within its bounds", a
       const bounds = new Float64Array(BOUNDS_SIZE);
       code.bounds(box, bounds);
       if (Number.isNaN(valueAt(at))) {
-        expect(bounds[DOUBTFUL]).toBe(1);
+        tapeOf(term).bound(box);
+        expect(tapeOf(term).doubtful).toBe(true);
         return;
       }
       const point = new Float64Array(POINT_SIZE);
@@ -148,3 +152,47 @@ test.each(SMOOTH)("%s has the gradient of its differences, within its bounds", a
     { seed: 4, numRuns: 60 },
   );
 });
+
+const functionOf = (term) =>
+  instantiate(`return (x, y, z) => { ${valueCode(stepsOf([term]))} return ${nameOf(term)}; };`);
+const { floor, ceil, round, sign, abs, min, max, sqrt, atan2 } = Math;
+
+const PIECEWISE = [
+  ["floor(3x)+ceil(2y)*round(4z)", (x, y, z) => floor(3 * x) + ceil(2 * y) * round(4 * z)],
+  ["mod(x,0.3)-mod(y,-0.4)", (x, y) => ((x + 3) % 0.3) - ((y - 4) % 0.4)],
+  ["sign(x*y)*z+sign(max(z,0))", (x, y, z) => sign(x * y) * z + sign(max(z, 0))],
+  ["clamp(x*y,-0.1,z^2)", (x, y, z) => min(max(x * y, -0.1), z * z)],
+  ["if(x>0,sqrt(x),y)", (x, y) => (x > 0 ? sqrt(x) : y)],
+  ["x>0 and sqrt(x)<y ? 1 : z", (x, y, z) => (x > 0 && sqrt(x) < y ? 1 : z)],
+  ["not (x<y or 0<z<0.5)?.5:x", (x, y, z) => (!(x < y || (z > 0 && z < 0.5)) ? 0.5 : x)],
+  ["if(floor(2x)<=0,y,z)", (x, y, z) => (x < 0.5 ? y : z)],
+  ["if(floor(2x)==floor(2y),x,z)", (x, y, z) => (floor(2 * x) === floor(2 * y) ? x : z)],
+  ["if(round(x)!=0,y,z)", (x, y, z) => (abs(x) > 0.5 ? y : z)],
+  ["hypot(max(x,0),max(y,0))-abs(z)", (x, y, z) => Math.hypot(max(x, 0), max(y, 0)) - abs(z)],
+  ["mod(atan2(y,x),pi/3)-0.4", (x, y) => ((atan2(y, x) + 2 * Math.PI) % (Math.PI / 3)) - 0.4],
+  ["(-1)^floor(2x)*y", (x, y) => (floor(2 * x) % 2 === 0 ? y : -y)],
+];
+
+test.each(PIECEWISE)(
+  "%s has its values and slopes, and its sign when simplified",
+  async (text, f) => {
+    const tree = await parseExpression(text, "density");
+    expect(await parseExpression(formatExpression(tree), "density")).toEqual(tree);
+    const graph = new Graph();
+    const term = graph.add(tree, "density");
+    const field = compileField(tree, "density");
+    const slopes = [0, 1, 2].map((axis) => functionOf(derivativeOf(graph, term, axis)));
+    const random = seededRandom(5);
+    for (let run = 0; run < 100; run++) {
+      const at = [0, 1, 2].map(() => 2 * random() - 1);
+      expect(field.at(...at)).toBeCloseTo(f(...at), 12);
+      slopes.forEach((slope, axis) => {
+        const [before, after] = [-1e-7, 1e-7].map((step) => f(...at.with(axis, at[axis] + step)));
+        expect(slope(...at)).toBeCloseTo((after - before) / 2e-7, 5);
+      });
+      const box = Float64Array.from(at.flatMap((c) => [c - random() / 3, c + random() / 3]));
+      const side = tapeOf(term).bound(box) || functionOf(tapeOf(term).simplified(graph))(...at);
+      expect(side < 0).toBe(f(...at) < 0);
+    }
+  },
+);

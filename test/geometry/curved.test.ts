@@ -1,6 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { compileDomain } from "../../dist/src/geometry/domain.js";
+import { compileField } from "../../dist/src/geometry/expression/field.js";
+import { parseExpression } from "../../dist/src/geometry/expression/parse.js";
 import { NestedRule } from "../../dist/src/geometry/nested-rule.js";
 import { defineProblem } from "../../dist/src/geometry/problem.js";
 import { applyRule, classify, integrate } from "../support/rule-integrals.js";
@@ -75,11 +77,11 @@ describe.each([7, 8])("on %i elements", (elements) => {
     ["x^2+y^2-z^2", (2 * PI) / 3],
     ["sqrt(abs(x))+sqrt(abs(y))-0.9", (4 / 3) * 0.9 ** 4],
   ])(
-    "%s is singular on its boundary, and says that the limit was reached",
+    "%s is singular on its boundary, but too little off for a warning",
     async (geometry, volume) => {
       const result = await integrate({ geometry, degree: 1, elements });
       expect(error(result, volume)).toBeLessThan(1e-7);
-      expect(result.limited).toBeGreaterThan(0);
+      expect(result.limited).toBe(0);
     },
   );
 });
@@ -106,7 +108,7 @@ test("a pyramid with more faces at its apex than a cell follows has its volume",
   );
   const result = await integrate({ geometry: `max(${faces.join()})<0.5z`, degree: 1, elements: 3 });
   expect(error(result, Math.tan(PI / 12))).toBeLessThan(1e-12);
-  expect(result.limited).toBe(1);
+  expect(result.limited).toBe(0);
 });
 
 test("a union of 64 balls has their volume", async () => {
@@ -167,8 +169,10 @@ test.each([2, 4])(
   },
 );
 
-test("an element's rule does not depend on what came before", async () => {
-  const geometry = "min(max(x^2+y^2+z^2-0.6,x+y),hypot(x-0.4,y-0.3)-0.2)";
+test.each([
+  "min(max(x^2+y^2+z^2-0.6,x+y),hypot(x-0.4,y-0.3)-0.2)",
+  "hypot(max(abs(x+0.1y)-0.3,0),max(abs(y)-0.4,0),z-0.9round(z/0.9))+0.1abs(x-z)-0.35",
+])("an element's rule does not depend on what came before: %s", async (geometry) => {
   const { problem, domain, cut } = await classify({ geometry, elements: 4 });
   const rule = new NestedRule();
   const measure = (source) => (element) => {
@@ -185,12 +189,17 @@ test.each([
   "z-sqrt(0.5-x^2-y^2)",
   "asin(2x)+y",
   "x^1.5-y",
-  "1/(x-0.1)-2",
+  "sqrt(x+0.999)-2",
+  "x>-0.1 and sqrt(x)<0.5",
+  "if(y>0, sqrt(x), 1)-0.5",
+  "z<sqrt(x^2+y^2+(z-0.4)^2-1e-4)",
+  "max(x,0)/max(y,0)-1",
 ])("%s is refused, with a point where it is not finite", async (geometry) => {
-  await expect(integrate({ geometry, elements: 3 })).rejects.toMatchObject({
-    name: "InputError",
-    message: expect.stringMatching(/geometry is not finite at \(x, y, z\) = \(-?\d/),
-  });
+  const { name, message } = await integrate({ geometry, elements: 3 }).catch((thrown) => thrown);
+  expect(name).toBe("InputError");
+  const point = /geometry is not finite at \(x, y, z\) = \((.*)\)/.exec(message)[1].split(",");
+  const field = compileField(await parseExpression(geometry, "geometry"), "value");
+  expect(() => field.at(...point.map(Number))).toThrow(/not finite/);
 });
 
 test("a piece need not be defined where another one decides", async () => {
@@ -235,8 +244,8 @@ test("the union and the intersection of two solids add up to the two", async () 
   );
 });
 
-test("a high order takes fewer cells, so that a singular curve's rule stays small", async () => {
-  const spec = { geometry: "x^2<y^2z", degree: 1, elements: 1, cutOrder: 32 };
+test("a high order takes fewer cells, so that an intricate shape's rule stays small", async () => {
+  const spec = { geometry: "z<0.5sin(300x)sin(300y)", degree: 1, elements: 1, cutOrder: 32 };
   const rule = new NestedRule();
   compileDomain(await defineProblem(spec)).cutRule(0, 0, 0, rule);
   expect(rule.limited).toBe(true);

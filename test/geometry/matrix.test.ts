@@ -126,9 +126,9 @@ test.each([
   }
 });
 
-test("a cone's apex is reported as reaching the subdivision limit", async () => {
+test("a cone's apex is too little off to be reported", async () => {
   const { form, limitedElements } = await assemble({ geometry: "hypot(x,y)-z", elements: 5 });
-  expect(limitedElements).toBe(1);
+  expect(limitedElements).toBe(0);
   expect(error(form(), PI / 3)).toBeLessThan(1e-7);
 });
 

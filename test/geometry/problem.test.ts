@@ -98,8 +98,6 @@ test.each([
   [{ geometry: "1" }, /domain is empty/],
   [{ geometry: "max(x,0)" }, /domain is empty/],
   [{ geometry: "x/0" }, /not finite/],
-  [{ geometry: "atan2(y,x)-1" }, /max of two planes/],
-  [{ geometry: Array.from({ length: 16 }, (_, k) => `abs(sin(${k + 1}x))`).join("+") }, /too many/],
   [{ geometry: "sphere", cut: "subcell" }, /needs a single plane/],
   [{ cut: "exact" }, /"moments" or "subcell"/],
   [{ cutOrder: 33 }, /1 to 32/],

@@ -19,8 +19,7 @@ const SYSTEMS = {
   windows: { system: "win32 x64", kernels: ["wasm"] },
 };
 
-/** On ARM64, Node's own sine and its like can differ in the last bit, whatever the kernel. */
-const ELEMENTARY = ["gyroid", "functions"];
+/** The native kernel fuses its multiply-adds. */
 const ROUNDING = 1e-12;
 
 /** A system's Node, and a folder of its own to work in. */
@@ -108,7 +107,7 @@ async function checkMatrices(name, place, here) {
     const matrices = there.matrices[kernel];
     checkReference(matrices.reference);
     for (const [problem, matrix] of Object.entries(here.matrices.wasm)) {
-      const exact = kernel === "wasm" && !(name === "arm64" && ELEMENTARY.includes(problem));
+      const exact = kernel === "wasm";
       checkEqual(`${name}, ${kernel}: ${problem}`, matrices[problem], matrix, exact ? 0 : ROUNDING);
     }
     place.passed(`${kernel} gives the reference values, and this machine's`);

@@ -3,7 +3,7 @@
 import { writeFileSync } from "node:fs";
 import { assemble, createPool } from "../../dist/src/index.js";
 
-/** Each path through the kernel, and formulas that call the system's elementary functions. */
+/** Each path through the kernel, and formulas that call every elementary function. */
 const CASES = {
   reference: [{ degree: 2, elements: 4 }, "dwq"],
   plane: [{ degree: [3, 2, 2], elements: [6, 5, 4], density: "2 + x*y" }, "dwq"],
@@ -12,6 +12,14 @@ const CASES = {
   sphere: [{ degree: 2, elements: 4, geometry: "sphere" }, "gauss"],
   gyroid: [{ degree: 1, elements: 4, geometry: "gyroid" }, "dwq"],
   functions: [{ degree: 1, elements: 4, density: "exp(x) + cos(y*z) + log(3 + z)^1.5" }, "dwq"],
+  inverses: [
+    { degree: 1, elements: 3, density: "9 + atan2(y, x) + asin(z) + acos(x*y) + atan(3z)" },
+    "dwq",
+  ],
+  others: [
+    { degree: 1, elements: 3, density: "9 + tan(x) + sinh(2y) + cosh(z) + tanh(2x) + cbrt(y)" },
+    "dwq",
+  ],
 };
 
 const pool = await createPool({ threads: 2 });

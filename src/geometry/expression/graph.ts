@@ -1,58 +1,45 @@
 import type { Axis } from "../../base/axes.js";
-import { CONSTANTS, OPERATORS, VARIABLES, checkExpression, isOneOf } from "./tree.js";
-import type { Expression, Operation } from "./tree.js";
+import { acos, asin, atan, atan2, cos, sin, tan } from "../../base/elementary/circular.js";
+import { cbrt, cosh, exp, log, pow, sinh, tanh } from "../../base/elementary/exponential.js";
+import { CONSTANTS, VARIABLES, checkExpression, isOneOf } from "./tree.js";
+import type { Expression, Operation, Test } from "./tree.js";
 
-/** constant + Σ coefficient·term, over terms that are not sums or multiples, in order of id. */
-export interface LinearForm {
-  readonly constant: number;
-  readonly parts: readonly { readonly coefficient: number; readonly term: Term }[];
-}
+/** The functions that `Math` would round differently from system to system. */
+export const ELEMENTARY = {
+  ...{ sin, cos, tan, asin, acos, atan, atan2 },
+  ...{ exp, log, pow, cbrt, sinh, cosh, tanh },
+};
+/** The operations that are smooth only piece by piece. */
+const CHOICES = ["abs", "min", "max", "if", "floor"] as const;
+/** Their slopes are unbounded at an end of their domains. */
+const STEEP = ["sqrt", "cbrt", "^", "asin", "acos"];
 
-export function linearFormOf(root: Term): LinearForm {
-  const coefficients = new Map<Term, number>();
-  let constant = 0;
-  const collect = (term: Term, factor: number): void => {
-    const { operation } = term;
-    const [a, b] = term.args;
-    if (operation === "number") constant += factor * term.value;
-    else if (operation === "negate") collect(a, -factor);
-    else if (operation === "*" && a.axes === 0) collect(b, factor * a.value);
-    else if (operation === "/" && b.axes === 0) collect(a, factor / b.value);
-    else if (operation === "+" || operation === "-") {
-      collect(a, factor);
-      collect(b, operation === "+" ? factor : -factor);
-    } else coefficients.set(term, (coefficients.get(term) ?? 0) + factor);
-  };
-  collect(root, 1);
-  const parts = [...coefficients]
-    .map(([term, coefficient]) => ({ coefficient, term }))
-    .filter(({ coefficient }) => coefficient !== 0)
-    .sort((a, b) => a.term.id - b.term.id);
-  return { constant, parts };
-}
+/** What a graph computes. It writes other operations in these. if(c, a, b) is a where c < 0. */
+export type Primitive = Exclude<Operation, Test | "ceil" | "round" | "sign" | "mod" | "clamp">;
 
-export function termOf(graph: Graph, { constant, parts }: LinearForm, factor = 1): Term {
-  const sum = parts.reduce(
-    (total, { coefficient, term }) =>
-      graph.apply("+", total, graph.apply("*", factor * coefficient, term)),
-    graph.number(0),
-  );
-  return graph.apply("+", sum, factor * constant);
-}
-
-export function isAffine({ parts }: LinearForm): boolean {
-  return parts.every(({ term }) => term.operation === "variable");
-}
-
-/** The partial derivative of a term that holds no min, max or abs. */
+/** The partial derivative of a term, piece by piece: a jump adds nothing to it. */
 export function derivativeOf(graph: Graph, root: Term, axis: Axis): Term {
   const known = new Map<Term, Term>([[graph.variable(axis), graph.number(1)]]);
   const slopeOf = (term: Term): Term => known.get(term) ?? graph.number(0);
   for (const step of stepsOf([root])) {
+    if (step.operation === "floor") continue;
+    if (isChoice(step)) {
+      const [condition, ...branches] = branchesOf(graph, step);
+      const slopes = branches.map(slopeOf);
+      if (step.operation === "abs") slopes[0] = graph.apply("negate", slopes[1]);
+      known.set(step, graph.apply("if", condition, ...slopes));
+      continue;
+    }
     let sum = graph.number(0);
     step.args.forEach((arg, k) => {
-      if (equals(slopeOf(arg), 0)) return;
-      sum = graph.apply("+", sum, graph.apply("*", partial(graph, step, k), slopeOf(arg)));
+      const slope = slopeOf(arg);
+      if (equals(slope, 0)) return;
+      let share = graph.apply("*", partial(graph, step, k), slope);
+      // Where sqrt(max(x, 0)) is flat, the chain rule would give ∞·0.
+      if (!arg.smooth && STEEP.includes(step.operation) && !wholeExponent(step)) {
+        share = graph.apply("if", graph.apply("negate", graph.apply("abs", slope)), share, 0);
+      }
+      sum = graph.apply("+", sum, share);
     });
     known.set(step, sum);
   }
@@ -96,26 +83,75 @@ function partial(graph: Graph, term: Term, k: number): Term | number {
 /** A subexpression. Equal ones are the same object, and ids grow from arguments to results. */
 export interface Term {
   readonly id: number;
-  readonly operation: Operation | "number" | "variable";
+  readonly operation: Primitive | "number" | "variable" | "parameter";
   readonly args: readonly Term[];
-  /** A number's value, or a variable's axis. */
+  /** A number's value, a variable's axis, or a parameter's index. */
   readonly value: number;
   /** Bit k is set where it depends on axis k. A term with no bit is a number. */
   readonly axes: number;
+  /** Whether it is free of abs, min, max, if and floor. */
+  readonly smooth: boolean;
+  /** Whether it came from an added expression, rather than from work on one. */
+  readonly given: boolean;
+}
+
+/** The bit of `axes` for a constant whose value is known only when the code runs. */
+export const PARAMETER = 8;
+
+export function isConstant({ axes }: Term): boolean {
+  return axes === 0 || axes === PARAMETER;
+}
+
+export function isChoice({ operation }: Term): boolean {
+  return isOneOf(CHOICES, operation);
+}
+
+/** An abs, min, max or if as a condition, its value where that is negative, and its other value. */
+export function branchesOf(graph: Graph, { operation, args }: Term): readonly Term[] {
+  const [a, b] = args;
+  if (operation === "if") return args;
+  if (operation === "abs") return [a, graph.apply("negate", a), a];
+  return [graph.apply("-", a, b), ...(operation === "min" ? [a, b] : [b, a])];
+}
+
+/**
+ * The order of the terms of a sum, and so its round-off. The ids of derived terms depend on which
+ * cells a thread has met, so those go by their structure.
+ */
+export function order(a: Term, b: Term): number {
+  if (a === b) return 0;
+  if (a.given || b.given) return Number(b.given) - Number(a.given) || a.id - b.id;
+  if (a.axes !== b.axes) return a.axes - b.axes;
+  if (a.operation !== b.operation) return a.operation < b.operation ? -1 : 1;
+  const k = a.args.findIndex((arg, at) => arg !== b.args[at]);
+  if (k >= 0) return order(a.args[k], b.args[k]);
+  return a.value < b.value || Number.isNaN(a.value) ? -1 : 1;
 }
 
 /** Expressions with shared subexpressions and folded constants. All code is generated from these. */
 export class Graph {
   private readonly terms = new Map<string, Term>();
+  private adding = false;
+
+  get size(): number {
+    return this.terms.size;
+  }
 
   /** Checks the tree again, since it may have arrived as JSON. */
   add(expression: Expression, role: string): Term {
     checkExpression(expression, role);
-    return this.convert(expression);
+    this.adding = true;
+    const term = this.convert(expression);
+    this.adding = false;
+    return term;
   }
 
   number(value: number): Term {
-    return this.intern("number", [], value, 0);
+    return this.intern("number", [], value === 0 ? 0 : value, 0);
+  }
+
+  parameter(index: number): Term {
+    return this.intern("parameter", [], index, PARAMETER);
   }
 
   variable(axis: Axis): Term {
@@ -123,19 +159,48 @@ export class Graph {
   }
 
   /** Here `min` and `max` take exactly two arguments. */
-  apply(operation: Operation, ...operands: (Term | number)[]): Term {
+  apply(operation: Primitive, ...operands: (Term | number)[]): Term {
     const args = operands.map((arg) => (typeof arg === "number" ? this.number(arg) : arg));
     const axes = args.reduce((mask, arg) => mask | arg.axes, 0);
+    if (operation === "if") {
+      const [{ axes: varies, value }, a, b] = args;
+      if (varies !== 0) return a === b ? a : this.intern(operation, args, 0, axes);
+      return value < 0 ? a : value >= 0 ? b : args[0];
+    }
     if (axes === 0) return this.number(fold(operation, args[0].value, args.at(-1)!.value));
     if (operation === "+" || operation === "*") {
-      // A number comes first; otherwise the order is that of the ids.
-      args.sort((a, b) => Math.sign(a.axes) - Math.sign(b.axes) || a.id - b.id);
+      // A number comes first.
+      args.sort((a, b) => Math.sign(a.axes) - Math.sign(b.axes) || order(a, b));
     }
     return this.simplify(operation, args[0], args[1]) ?? this.intern(operation, args, 0, axes);
   }
 
-  private simplify(operation: Operation, a: Term, b: Term): Term | null {
+  /** Copies a term from its arguments up. `change` may replace each copy. */
+  rewrite(root: Term, change: (copy: Term, step: Term) => Term): Term {
+    const copies = new Map<Term, Term>();
+    for (const step of stepsOf([root])) {
+      const args = step.args.map((arg) => copies.get(arg) ?? arg);
+      copies.set(step, change(this.withArgs(step, args), step));
+    }
+    return copies.get(root) ?? root;
+  }
+
+  replace(root: Term, old: Term, replacement: Term): Term {
+    return this.rewrite(root, (copy, step) => (step === old ? replacement : copy));
+  }
+
+  withArgs(step: Term, args: readonly Term[]): Term {
+    const same = args.every((arg, k) => arg === step.args[k]);
+    return same ? step : this.apply(step.operation as Primitive, ...args);
+  }
+
+  private simplify(operation: Primitive, a: Term, b: Term): Term | null {
     switch (operation) {
+      case "min":
+      case "max":
+        return a === b ? a : null;
+      case "sqrt":
+        return wholeExponent(a) === 2 ? this.apply("abs", a.args[0]) : null;
       case "+":
         return equals(a, 0) ? b : null;
       case "-":
@@ -163,14 +228,43 @@ export class Graph {
     if (isOneOf(VARIABLES, expression)) return this.variable(VARIABLES.indexOf(expression) as Axis);
     if (typeof expression === "string") return this.number(CONSTANTS[expression]);
     const [operation, ...rest] = expression;
-    return this.combine(
-      operation,
-      rest.map((arg) => this.convert(arg)),
-    );
+    const args = rest.slice(operation === "if" ? 1 : 0).map((arg) => this.convert(arg));
+    const [a, b, c] = args;
+    const apply = this.apply.bind(this);
+    switch (operation) {
+      case "if":
+        return this.choose(rest[0], a, b);
+      case "ceil":
+        return apply("negate", apply("floor", apply("negate", a)));
+      case "round":
+        return apply("floor", apply("+", a, 0.5));
+      case "sign":
+        return apply("if", a, -1, apply("if", apply("negate", a), 1, 0));
+      case "mod":
+        return apply("-", a, apply("*", b, apply("floor", apply("/", a, b))));
+      case "clamp":
+        return apply("min", apply("max", a, b), c);
+      default:
+        return this.combine(operation as Primitive, args);
+    }
+  }
+
+  /** A later part of a test counts only where the earlier ones leave it open. */
+  private choose(test: Expression, then: Term, otherwise: Term): Term {
+    const [operation, left, right] = test as readonly [Test, Expression, Expression];
+    if (operation === "not") return this.choose(left, otherwise, then);
+    if (operation === "or") return this.choose(left, then, this.choose(right, then, otherwise));
+    if (operation === "and") {
+      return this.choose(left, this.choose(right, then, otherwise), otherwise);
+    }
+    const [a, b] = [this.convert(left), this.convert(right)];
+    if (operation === "<") return this.apply("if", this.apply("-", a, b), then, otherwise);
+    const atMost = this.apply("if", this.apply("-", b, a), otherwise, then);
+    return operation === "<=" ? atMost : this.apply("if", this.apply("-", a, b), otherwise, atMost);
   }
 
   /** Long lists of arguments become balanced trees, which keeps recursion shallow. */
-  private combine(operation: Operation, args: Term[]): Term {
+  private combine(operation: Primitive, args: Term[]): Term {
     if (args.length <= 2) return this.apply(operation, ...args);
     const halves = [args.slice(0, args.length >> 1), args.slice(args.length >> 1)];
     return this.apply(
@@ -180,9 +274,14 @@ export class Graph {
   }
 
   private intern(operation: Term["operation"], args: Term[], value: number, axes: number): Term {
-    const key = `${operation} ${value} ${args.map((arg) => arg.id).join(" ")}`;
-    const term = this.terms.get(key) ?? { id: this.terms.size, operation, args, value, axes };
-    this.terms.set(key, term);
+    let key = args.length > 0 ? operation : `${operation} ${value}`;
+    for (const arg of args) key += ` ${arg.id}`;
+    let term = this.terms.get(key);
+    if (!term) {
+      const smooth = !isOneOf(CHOICES, operation) && args.every((arg) => arg.smooth);
+      term = { id: this.terms.size, operation, args, value, axes, smooth, given: this.adding };
+      this.terms.set(key, term);
+    }
     return term;
   }
 }
@@ -205,8 +304,12 @@ export function stepsOf(roots: readonly Term[]): Term[] {
   return [...needed].filter((term) => term.args.length > 0).sort((a, b) => a.id - b.id);
 }
 
-function fold(operation: Operation, a: number, b: number): number {
-  if (operation === "negate") return -a;
-  if (!isOneOf(OPERATORS, operation)) return Math[operation](a, b);
-  return { "+": a + b, "-": a - b, "*": a * b, "/": a / b, "^": a ** b }[operation];
+function fold(operation: Exclude<Primitive, "if">, a: number, b: number): number {
+  if (operation === "min" || operation === "max") return Math[operation](a, b);
+  if (isOneOf(["abs", "floor", "sqrt"], operation)) return Math[operation](a);
+  if (isOneOf(["+", "-", "*", "/", "negate"], operation)) {
+    return { "+": a + b, "-": a - b, "*": a * b, "/": a / b, negate: -a }[operation];
+  }
+  if (operation === "^") return pow(a, b);
+  return operation === "atan2" ? atan2(a, b) : ELEMENTARY[operation](a);
 }

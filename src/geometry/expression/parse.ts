@@ -1,7 +1,7 @@
 import { createRequire } from "node:module";
 import type { MathNode } from "mathjs";
 import { InputError, messageOf } from "../../base/errors.js";
-import { UnsupportedSyntax, translateCondition, translateValue } from "./translate.js";
+import { NO_EQUATION, UnsupportedSyntax, translateCondition, translateValue } from "./translate.js";
 import { type Expression, checkExpression, formatExpression, tooDeep } from "./tree.js";
 
 const MAX_LENGTH = 10_000;
@@ -46,11 +46,10 @@ function checkLength(text: string, subject: string): void {
 
 function checkCharacters(text: string): void {
   if (/\|.*\|/.test(text)) throw new UnsupportedSyntax("write abs(x) for |x|");
-  if (/(?<![<>])=/.test(text)) {
-    throw new UnsupportedSyntax('leave out "=": write x^2+y^2-1, or for a domain x^2+y^2 < 1');
-  }
+  const rest = text.replace(/[<>=!]=/g, "");
+  if (rest.includes("=")) throw new UnsupportedSyntax(NO_EQUATION);
   if (/[[\]{}]/.test(text)) throw new UnsupportedSyntax("group terms with round brackets only");
-  const stray = /[^a-z\d_ .,+\-*/^()<>=|]/u.exec(text);
+  const stray = /[^a-z\d_ .,+\-*/^()<>|?:]/u.exec(rest);
   if (stray) {
     throw new UnsupportedSyntax(
       `${JSON.stringify(stray[0])} is not allowed; use numbers, x, y, z, + - * / ^ and functions`,
@@ -95,6 +94,9 @@ const REWRITES: readonly (readonly [RegExp, string])[] = [
   [/÷/g, "/"],
   [/≤/g, "<="],
   [/≥/g, ">="],
+  [/≠/g, "!="],
+  // mathjs would read the "?." of c?.5:1 as one sign.
+  [/\?/g, "? "],
   [/π/g, " pi "],
   [/√ ?([xyz]|[\d.]+|pi)/g, " sqrt($1)"],
   [/√/g, " sqrt"],

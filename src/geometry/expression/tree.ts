@@ -3,7 +3,7 @@ import { InputError } from "../../base/errors.js";
 export const VARIABLES = ["x", "y", "z"] as const;
 export const CONSTANTS = { pi: Math.PI, e: Math.E } as const;
 
-/** Functions of one argument. Each is the member of `Math` with that name. */
+/** Continuous functions of one argument. */
 export const UNARY_FUNCTIONS = [
   "abs",
   "sqrt",
@@ -21,11 +21,18 @@ export const UNARY_FUNCTIONS = [
   "tanh",
 ] as const;
 export const OPERATORS = ["+", "-", "*", "/", "^"] as const;
-const BINARY_OPERATIONS = [...OPERATORS, "atan2"] as const;
+export const STEP_FUNCTIONS = ["floor", "ceil", "round", "sign"] as const;
+const COMPARISONS = ["<", "<=", "=="] as const;
+const CONNECTIVES = ["and", "or", "not"] as const;
+/** These give a truth value, which only the first argument of `if` is. */
+const TESTS = [...COMPARISONS, ...CONNECTIVES] as const;
 
-type UnaryFunction = (typeof UNARY_FUNCTIONS)[number];
-export type Operation =
-  UnaryFunction | (typeof BINARY_OPERATIONS)[number] | "negate" | "min" | "max";
+const UNARY = [...UNARY_FUNCTIONS, ...STEP_FUNCTIONS, "negate", "not"] as const;
+const BINARY = [...OPERATORS, ...COMPARISONS, "atan2", "mod", "and", "or"] as const;
+const TERNARY = ["clamp", "if"] as const;
+
+export type Test = (typeof TESTS)[number];
+export type Operation = (typeof UNARY | typeof BINARY | typeof TERNARY)[number] | "min" | "max";
 export type Name = (typeof VARIABLES)[number] | keyof typeof CONSTANTS;
 
 /** A formula in x, y and z as plain JSON, in prefix form: x² − 1 is ["-", ["^", "x", 2], 1]. */
@@ -47,25 +54,27 @@ export function isName(value: unknown): value is Name {
 /** Whether `operation` is known, and takes this many arguments. */
 export function accepts(operation: unknown, count: number): operation is Operation {
   if (operation === "min" || operation === "max") return count >= 2;
-  if (isOneOf(BINARY_OPERATIONS, operation)) return count === 2;
-  return count === 1 && (operation === "negate" || isOneOf(UNARY_FUNCTIONS, operation));
+  return isOneOf<string>([UNARY, BINARY, TERNARY][count - 1] ?? [], operation);
 }
 
 /** Refuses a tree that is too large, or holds anything outside the closed set of nodes. */
 export function checkExpression(tree: unknown, role: string): asserts tree is Expression {
   let nodes = 0;
-  const visit = (node: unknown, depth: number): void => {
+  const visit = (node: unknown, depth: number, test: boolean): void => {
     if (depth > MAX_DEPTH) throw tooDeep(role);
     if (++nodes > MAX_NODES) {
       throw new InputError(`The ${role} has over ${MAX_NODES} terms. Write a shorter one.`);
     }
-    if (Number.isFinite(node) || isName(node)) return;
-    if (!Array.isArray(node) || !accepts(node[0], node.length - 1)) {
+    if (!test && (Number.isFinite(node) || isName(node))) return;
+    const known = Array.isArray(node) && accepts(node[0], node.length - 1);
+    if (!known || isOneOf(TESTS, node[0]) !== test) {
       throw new InputError(`The ${role} is not a valid expression tree. Give it as text.`);
     }
-    for (let k = 1; k < node.length; k++) visit(node[k], depth + 1);
+    for (let k = 1; k < node.length; k++) {
+      visit(node[k], depth + 1, node[0] === "if" ? k === 1 : isOneOf(CONNECTIVES, node[0]));
+    }
   };
-  visit(tree, 0);
+  visit(tree, 0, false);
 }
 
 export function tooDeep(role: string): InputError {
@@ -75,6 +84,9 @@ export function tooDeep(role: string): InputError {
 }
 
 // How tightly each form binds.
+const OR = -2;
+const AND = -1;
+const COMPARISON = 0;
 const SUM = 1;
 const PRODUCT = 2;
 const SIGN = 3;
@@ -92,11 +104,20 @@ function spell(expression: Expression): { text: string; precedence: number } {
     return { text, precedence: text.startsWith("-") ? SIGN : ATOM };
   }
   const [operation, ...args] = expression;
+  const sign = isOneOf(CONNECTIVES, operation) ? ` ${operation} ` : operation;
   const infix = (precedence: number, left: number, right: number): ReturnType<typeof spell> => ({
-    text: operand(args[0], left) + operation + operand(args[1], right),
+    text: operand(args[0], left) + sign + operand(args[1], right),
     precedence,
   });
   switch (operation) {
+    case "or":
+      return infix(OR, OR, AND);
+    case "and":
+      return infix(AND, AND, COMPARISON);
+    case "<":
+    case "<=":
+    case "==":
+      return infix(COMPARISON, SUM, SUM);
     case "+":
     case "-":
       return infix(SUM, SUM, PRODUCT);
