@@ -48,7 +48,7 @@ export default {
     coefficients.scale = scale[0];
     kernel.discard();
     clock.reset();
-    formation.moments.limitedElements = 0;
+    formation.moments.limitedElements = formation.moments.limitedError = 0;
     runPasses(board, team, ({ name, cut }, unit, start) => {
       const { phase, work } = FORMING[name];
       clock.start(PHASES.indexOf(phase), start);
@@ -60,6 +60,7 @@ export default {
     reports.set(clock.multiplyAdds, report + REPORT.multiplyAdds);
     reports[report + REPORT.extrapolated] = clock.extrapolated;
     reports[report + REPORT.limitedElements] = formation.moments.limitedElements;
+    reports[report + REPORT.limitedError] = formation.moments.limitedError;
   },
 
   release({ id }) {

@@ -97,7 +97,8 @@ async function form(
     assembleVerified(workers, problem, options, { signal, report }),
   ).finally(() => bar?.clear());
   const limited = assembled.limitedElements;
-  if (limited > 0) warn(subdivisionWarning(plural(limited, "cut element")));
+  if (limited > 0)
+    warn(subdivisionWarning(plural(limited, "cut element"), [assembled.limitedError]));
   const { densityError } = assembled;
   if (densityError > 0) warn(densityWarning(densityError, problem.map !== null));
   if (bar && options.kernel === "wasm") for (const { message } of boundsWarnings()) warn(message);
@@ -110,7 +111,7 @@ async function assembleWhole(args: Args, out: string): Promise<void> {
   const { problem, threads, kernel } = spec;
   tellSolids([spec]);
   const [bar, about] = [new ProgressBar(), matrixNote(problem)];
-  const { matrix, seconds, limitedElements, densityError } = await form(spec, bar);
+  const { matrix, seconds, limitedElements, limitedError, densityError } = await form(spec, bar);
   const stream = streamRows(matrix);
   await writeInTerminal(out, stream, bar, (rows) => writeMatrixFile(out, rows, about));
 
@@ -119,7 +120,7 @@ async function assembleWhole(args: Args, out: string): Promise<void> {
     const { degree, elements } = problem;
     const workload = workloadOf(problem);
     const identity = { method: method.name, degree, elements, workload, threads, kernel };
-    const figures = { rows, nonzeros, seconds, verified: true, limitedElements, densityError };
+    const figures = { rows, nonzeros, seconds, verified: true, limitedElements, limitedError, densityError };
     return printJson({ out: args.text("out"), ...identity, ...figures });
   }
   print(`Wrote ${nameOf(out)}: ${describeSize(rows, rows, nonzeros)}, verified.`);
@@ -165,6 +166,7 @@ async function assembleBlock(args: Args, out: string, rank: Rank): Promise<void>
     columns: dofs.length,
     nonzeros: nonzerosOf(stream),
     limitedElements: formed?.limitedElements ?? 0,
+    limitedError: formed?.limitedError ?? 0,
     threads,
     seconds: formed?.seconds ?? 0,
     bytes: formed?.bytes ?? 0,

@@ -107,7 +107,12 @@ function warnOfBlocks(blocks: readonly Block[]): void {
   }
   const limited = blocks.filter((block) => block.limitedElements > 0).map(({ index }) => index);
   if (limited.length > 0)
-    warn(subdivisionWarning(`the blocks ${nameShares(limited, blocks[0].count)}`));
+    warn(
+      subdivisionWarning(
+        `the blocks ${nameShares(limited, blocks[0].count)}`,
+        blocks.map(({ limitedError }) => limitedError),
+      ),
+    );
 }
 
 async function mergeBlockFiles(paths: readonly string[], args: Args): Promise<number> {

@@ -215,7 +215,11 @@ async function projectAll(
 
 function reportFaults(row: ProjectionRow, { maxIterations }: Settings): void {
   if (row.limitedElements > 0) {
-    warn(subdivisionWarning(`${plural(row.limitedElements, "cut element")} (${labelOf(row)})`));
+    warn(
+      subdivisionWarning(`${plural(row.limitedElements, "cut element")} (${labelOf(row)})`, [
+        row.limitedError,
+      ]),
+    );
   }
   if (row.densityError > 0) warn(densityWarning(row.densityError, row.map !== null, labelOf(row)));
   if (row.converged) return;

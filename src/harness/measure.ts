@@ -136,7 +136,7 @@ async function finish(
     solidBytes(problem.solid) +
     Math.max(heldBytes, assembly.bytes + rise.bytes());
 
-  const { matrix, bytesMoved, limitedElements } = assembly;
+  const { matrix, bytesMoved, limitedElements, limitedError } = assembly;
   const read = problem.solid?.readSeconds ?? 0;
   const untimed = { start: started.seconds, read, ...assembly.untimed, verify: verifySeconds };
   const timings = runs.map((run) => run.timing());
@@ -155,6 +155,7 @@ async function finish(
           picture: pictureOf(matrix.storage.elementType, matrix.storage.elements),
           bytesMoved,
           limitedElements,
+          limitedError,
           densityError: await estimateDensityError(assembly),
           untimed,
         },

@@ -69,8 +69,13 @@ export function methodFilesOf(plan: Plan): string[] {
   return [...new Set(plan.cases.map(({ spec }) => spec.method))].filter(isMethodFile);
 }
 
-export function subdivisionWarning(where: string): string {
-  return `Subdivision reached its limit in ${where}, so some entries are less accurate. A finer mesh or a smoother level set helps.`;
+export function subdivisionWarning(where: string, errors: readonly number[]): string {
+  const error = Math.max(...errors);
+  const size =
+    error > 0
+      ? `, whose volumes may be off by an estimated ${error.toExponential(0)} of their size`
+      : "";
+  return `Subdivision reached its limit in ${where}${size}. A finer mesh or a smoother level set helps.`;
 }
 
 /** What reading changed in a solid. */
@@ -235,7 +240,10 @@ export async function runPlan(plan: Plan, options: RunOptions = {}): Promise<Res
     const workloads = [...new Set(limited.map(workloadLabel))].join("; ");
     warnings.push({
       code: "subdivision",
-      message: subdivisionWarning(`cut elements of ${workloads}`),
+      message: subdivisionWarning(
+        `cut elements of ${workloads}`,
+        limited.map(({ limitedError }) => limitedError),
+      ),
     });
   }
   const unresolved = result.cases.filter(({ densityError }) => densityError > 0);

@@ -55,7 +55,7 @@ export async function assemble(
     const work = async (workers: WorkerPool): Promise<Matrix> => {
       const compiled = await checked;
       const formed = await assembleVerified(workers, compiled, variant, task);
-      const { matrix, seconds, limitedElements, densityError } = formed;
+      const { matrix, seconds, limitedElements, limitedError, densityError } = formed;
       const warnings =
         densityError > 0 ? [densityWarning(densityError, compiled.map !== null)] : [];
       const repairs = [...(compiled.solid?.repairs ?? [])];
@@ -63,6 +63,7 @@ export async function assemble(
         problem: publicProblem(compiled),
         seconds,
         limitedElements,
+        limitedError,
         densityError,
         warnings,
         repairs,

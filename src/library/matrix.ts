@@ -22,6 +22,8 @@ export interface Matrix {
   readonly seconds: number;
   /** Cut elements in which subdivision reached its limit, so that their entries are less accurate. */
   readonly limitedElements: number;
+  /** The largest estimated relative error in the volume of one of those. */
+  readonly limitedError: number;
   /** The estimated relative error of integrating a density that the mesh does not resolve, or 0. */
   readonly densityError: number;
   /** That estimate and its mend, as a sentence for the user; empty if there is none. */
@@ -57,7 +59,7 @@ export function publicMatrix(
   matrix: RowMatrix,
   facts: Pick<
     Matrix,
-    "problem" | "seconds" | "limitedElements" | "densityError" | "warnings" | "repairs"
+    "problem" | "seconds" | "limitedElements" | "limitedError" | "densityError" | "warnings" | "repairs"
   >,
   note: string | null,
 ): Matrix {

@@ -17,7 +17,10 @@ import type { Task } from "./task.js";
 /** The fractions of a call at which forming and verifying begin. */
 const [FORMING, VERIFYING] = [0.1, 0.7];
 
-export interface VerifiedAssembly extends Pick<Assembly, "matrix" | "bytes" | "limitedElements"> {
+export interface VerifiedAssembly extends Pick<
+  Assembly,
+  "matrix" | "bytes" | "limitedElements" | "limitedError"
+> {
   readonly seconds: number;
   readonly densityError: number;
 }
@@ -59,9 +62,9 @@ export async function assembleVerified(
     const { seconds } = await assembly.run(signal, onProgress);
     report(VERIFYING, "verifying");
     await requireVerified(assembly, signal);
-    const { matrix, bytes, limitedElements } = assembly;
+    const { matrix, bytes, limitedElements, limitedError } = assembly;
     const densityError = await estimateDensityError(assembly, signal);
-    return { matrix, seconds, bytes, densityError, limitedElements };
+    return { matrix, seconds, bytes, densityError, limitedElements, limitedError };
   } finally {
     await assembly.release();
   }

@@ -79,6 +79,8 @@ export class Assembly {
   readonly bytesMoved: number;
   /** Cut elements in which subdivision reached its limit, in the last run. */
   limitedElements = 0;
+  /** The largest estimated relative error in the volume of one of those. */
+  limitedError = 0;
   /** A factor on the density in the next run. */
   densityScale = 1;
   private last: RunRecord | undefined;
@@ -197,6 +199,7 @@ export class Assembly {
       ];
       this.last = new RunRecord(marks, dispatches, dispatcher.weights, reports);
       this.limitedElements = reported(reports, REPORT.limitedElements);
+      this.limitedError = reported(reports, REPORT.limitedError, Math.max);
       onProgress?.(1);
       return this.last;
     } finally {

@@ -66,15 +66,20 @@ export const REPORT = {
   multiplyAdds: PHASES.length,
   extrapolated: 2 * PHASES.length,
   limitedElements: 2 * PHASES.length + 1,
+  limitedError: 2 * PHASES.length + 2,
 } as const;
 
 /** Whole cache lines, so that no two workers write to one. */
-export const REPORT_FIELDS: number = 8 * Math.ceil((REPORT.limitedElements + 1) / 8);
+export const REPORT_FIELDS: number = 8 * Math.ceil((REPORT.limitedError + 1) / 8);
 
-/** One field of the workers' reports, summed. */
-export function reported(reports: Float64Array, field: number): number {
+/** One field of the workers' reports, summed or else joined by `join`. */
+export function reported(
+  reports: Float64Array,
+  field: number,
+  join = (a: number, b: number): number => a + b,
+): number {
   let total = 0;
-  for (let at = field; at < reports.length; at += REPORT_FIELDS) total += reports[at];
+  for (let at = field; at < reports.length; at += REPORT_FIELDS) total = join(total, reports[at]);
   return total;
 }
 

@@ -42,7 +42,7 @@ test("the exports are these, and are kept for ever", () => {
 
 test("a matrix and a pool show nothing of their insides", async () => {
   const members =
-    "densityError dofs limitedElements multiply nonzeros problem repairs row save seconds size toCsr toMathjs warnings";
+    "densityError dofs limitedElements limitedError multiply nonzeros problem repairs row save seconds size toCsr toMathjs warnings";
   expect(Object.keys(await assemble(SMALL, { pool })).sort()).toEqual(members.split(" "));
   expect(Object.keys(pool).sort()).toEqual(["close", "threads"]);
 });

@@ -103,13 +103,17 @@ test("a wrong matrix is not written", async () => {
 });
 
 test("it says when subdivision reached its limit", async () => {
-  const cone = ["--degree", "1", "--elements", "1", "--geometry", "(x-0.1)^2+(y-0.2)^2-(z-0.3)^2"];
+  const geometry = "max(abs(x),abs(y),abs(z))<0.1 and z<0.05sin(4000x)sin(4000y)";
+  const waves = ["--degree", "1", "--elements", "5", "--geometry", geometry];
   const { code, stdout, stderr } = await cutbench(
-    ["assemble", ...cone, "--out", "m.npz", "--json"],
+    ["assemble", ...waves, "--out", "m.npz", "--json"],
     { cwd: scratchFolder() },
   );
-  expect([code, JSON.parse(stdout).limitedElements]).toEqual([0, 1]);
+  const { limitedElements, limitedError } = JSON.parse(stdout);
+  expect([code, limitedElements]).toEqual([0, 1]);
+  expect(limitedError).toBeGreaterThan(1e-5);
   expect(stderr).toContain("Subdivision reached its limit in 1 cut element");
+  expect(stderr).toContain(`estimated ${limitedError.toExponential(0)}`);
 });
 
 test.each([

@@ -156,6 +156,7 @@ export async function project(
       roundOff: error !== null && roundOff,
       gradientRoundOff: error !== null && gradientRoundOff,
       limitedElements: assembly.limitedElements,
+      limitedError: assembly.limitedError,
       densityError: await estimateDensityError(assemblies.at(-1)!, signal),
       condition: options.condition ? await estimateConditioning(setting) : null,
       solution: error && {

@@ -48,6 +48,8 @@ export interface ProjectionCase {
   readonly gradientRoundOff: boolean;
   /** Cut elements in which subdivision reached its limit. */
   readonly limitedElements: number;
+  /** The largest estimated relative error in the volume of one of those. */
+  readonly limitedError: number;
   /** The estimated error of integrating a density that the mesh does not resolve; otherwise 0. */
   readonly densityError: number;
   /** Null unless it was asked for. */

@@ -24,6 +24,8 @@ const [weights, powers, factors, sums, earlier] = operands();
 export class MomentIntegrator {
   /** Cut elements whose rule reached its subdivision limit, since this was last set to 0. */
   limitedElements = 0;
+  /** The largest estimated relative error in the volume of one of those. */
+  limitedError = 0;
   private readonly rule = new NestedRule();
   /** Per axis, where the element's local coordinate is 0, and the signed length to where it is 1. */
   private readonly origin = new Float64Array(3);
@@ -128,7 +130,9 @@ export class MomentIntegrator {
       this.summing = false;
       written = true;
     }
-    if (rule.limited) this.limitedElements++;
+    if (!rule.limited) return;
+    this.limitedElements++;
+    this.limitedError = Math.max(this.limitedError, rule.error);
   }
 
   private locate(axis: Axis, element: number): void {

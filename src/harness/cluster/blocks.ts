@@ -70,6 +70,7 @@ const blockRecordSchema = z
     columns: count,
     nonzeros: count,
     limitedElements: count,
+    limitedError: z.number().nonnegative().default(0),
     threads: count,
     /** The timed region, once. */
     seconds,

@@ -190,8 +190,10 @@ export const resultCaseSchema = z.object({
       verify: seconds,
     }),
   ),
-  /** Cut elements in which subdivision reached its limit. */
+  /** Cut elements in which subdivision reached its limit, and left an error that matters. */
   limitedElements: count.default(0),
+  /** The largest estimated relative error in the volume of one of those. */
+  limitedError: z.number().nonnegative().default(0),
   /** The estimated error of integrating a density that the mesh does not resolve; otherwise 0. */
   densityError: z.number().nonnegative().default(0),
   /** In a merged file, the index into `shards` of the run that measured it. */
