@@ -120,7 +120,15 @@ async function assembleWhole(args: Args, out: string): Promise<void> {
     const { degree, elements } = problem;
     const workload = workloadOf(problem);
     const identity = { method: method.name, degree, elements, workload, threads, kernel };
-    const figures = { rows, nonzeros, seconds, verified: true, limitedElements, limitedError, densityError };
+    const figures = {
+      rows,
+      nonzeros,
+      seconds,
+      verified: true,
+      limitedElements,
+      limitedError,
+      densityError,
+    };
     return printJson({ out: args.text("out"), ...identity, ...figures });
   }
   print(`Wrote ${nameOf(out)}: ${describeSize(rows, rows, nonzeros)}, verified.`);

@@ -100,15 +100,16 @@ export class CellRule {
 
   /**
    * Estimates the error in the volume of a cell that is not resolved, as a share of the element.
-   * The second rule halves the lines and turns the sheets, so it misses other roots than the first.
+   * The second rule takes the axes in another order and halves the lines, so it misses other roots.
    */
   estimateError(): number {
     const { box } = this.cell;
     const { axes } = this.directions;
-    const inner = axes[2];
-    const centre = centreOf(box, inner);
     let difference = this.measure(CURVED_POINTS);
-    this.directions.axes = axisOrder(axes[1], axes[0]);
+    const blind = this.directions.mayMissRoots();
+    this.directions.axes = blind ? axisOrder(axes[0], axes[2]) : axisOrder(axes[1], axes[0]);
+    const inner = this.directions.axes[2];
+    const centre = centreOf(box, inner);
     for (let end = 2 * inner; end < 2 * inner + 2; end++) {
       const kept = box[end];
       box[end] = centre;

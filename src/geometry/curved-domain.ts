@@ -25,6 +25,8 @@ const NEGLIGIBLE = 1e-9;
  * surface, which more cells will usually resolve.
  */
 const TRUSTED_SHARE = { early: 1 / 8, late: 3 / 4 };
+/** Past this share, the cells that are left go to the largest estimates alone. */
+const SCARCE_SHARE = 7 / 8;
 /**
  * The error that such a cell may have, as a share of what its element has. It rises with each cell
  * tried, so a singular point is followed to round-off, and a singular curve as far as is worthwhile.
@@ -175,8 +177,8 @@ export class CurvedDomain {
       const splits = this.split(tail);
       const early = cell.isRough || (cell.count > 1 && !directions.mayMissRoots());
       const share = early ? TRUSTED_SHARE.early : TRUSTED_SHARE.late;
-      const trusting = !counts.survey && 6 * tail > share * queue.length;
-      if ((trusting || !splits) && this.accepts(splits)) {
+      const used = counts.survey ? 0 : (6 * tail) / queue.length;
+      if ((used > share || !splits) && this.accepts(splits, used > SCARCE_SHARE)) {
         found |= cellRule.addCut(rule, counts, false);
       } else tail += 2;
     }
@@ -205,16 +207,16 @@ export class CurvedDomain {
   }
 
   /** Whether a cell that its bounds did not resolve gets its rule as it is. It books the error. */
-  private accepts(splits: boolean): boolean {
+  private accepts(splits: boolean, scarce: boolean): boolean {
     const { cell, cellRule } = this;
     cell.giveUp();
     this.directions.guess();
     const last = cell.isRough ? TOLERANCE.lastIfRough : TOLERANCE.last;
-    const allowed = Math.min(this.tolerance, last) * this.volume;
+    const allowed = (scarce ? last : Math.min(this.tolerance, last)) * this.volume;
     if (this.counts.survey || volumeOf(cell.box) <= allowed * volumeOf(cellRule.element))
       return true;
     // Rules that both miss a small part would agree.
-    if (splits && cellRule.glance() !== MIXED) return false;
+    if (splits && !scarce && cellRule.glance() !== MIXED) return false;
     this.tolerance *= TOLERANCE.growth;
     const error = cellRule.estimateError();
     if (splits && error > allowed) return false;

@@ -62,7 +62,14 @@ export interface Measurement {
   /** What does not change from round to round. It comes with a verification in full. */
   readonly facts: Pick<
     ResultCase,
-    "rows" | "nonzeros" | "picture" | "bytesMoved" | "limitedElements" | "limitedError" | "densityError" | "untimed"
+    | "rows"
+    | "nonzeros"
+    | "picture"
+    | "bytesMoved"
+    | "limitedElements"
+    | "limitedError"
+    | "densityError"
+    | "untimed"
   > | null;
   readonly ceilings: ResultCase["ceilings"];
 }

@@ -59,7 +59,13 @@ export function publicMatrix(
   matrix: RowMatrix,
   facts: Pick<
     Matrix,
-    "problem" | "seconds" | "limitedElements" | "limitedError" | "densityError" | "warnings" | "repairs"
+    | "problem"
+    | "seconds"
+    | "limitedElements"
+    | "limitedError"
+    | "densityError"
+    | "warnings"
+    | "repairs"
   >,
   note: string | null,
 ): Matrix {

@@ -31,12 +31,11 @@ function inputs(seed) {
 }
 
 // Node's functions are themselves up to one place off, and the hyperbolic ones two.
-test.each(
-  Object.entries({
-    ...{ exp: 1, log: 1, cbrt: 1, atan: 1, sin: 2, cos: 2, asin: 2, acos: 2 },
-    ...{ sinh: 2, cosh: 2, tanh: 2, tan: 3 },
-  }),
-)("%s is within %i units in the last place of Node's", (name, most) => {
+test.each([
+  ...["exp", "log", "cbrt", "atan"].map((name) => [name, 1]),
+  ...["sin", "cos", "asin", "acos", "sinh", "cosh", "tanh"].map((name) => [name, 2]),
+  ["tan", 3],
+])("%s is within %i units in the last place of Node's", (name, most) => {
   // The doubles nearest to a wave's zeros have values down to 6e-19, with fewer digits.
   const isNearZero = (x) =>
     /^(sin|cos)$/.test(name) && x * x > 1 && Math.abs(Math[name](x)) < 1e-17;

@@ -4,11 +4,10 @@ import { cbrt, cosh, exp, log, pow, sinh, tanh } from "../../base/elementary/exp
 import { CONSTANTS, VARIABLES, checkExpression, isOneOf } from "./tree.js";
 import type { Expression, Operation, Test } from "./tree.js";
 
+const CIRCULAR = { sin, cos, tan, asin, acos, atan, atan2 };
+const EXPONENTIAL = { exp, log, pow, cbrt, sinh, cosh, tanh };
 /** The functions that `Math` would round differently from system to system. */
-export const ELEMENTARY = {
-  ...{ sin, cos, tan, asin, acos, atan, atan2 },
-  ...{ exp, log, pow, cbrt, sinh, cosh, tanh },
-};
+export const ELEMENTARY = { ...CIRCULAR, ...EXPONENTIAL };
 /** The operations that are smooth only piece by piece. */
 const CHOICES = ["abs", "min", "max", "if", "floor"] as const;
 /** Their slopes are unbounded at an end of their domains. */

@@ -1,3 +1,4 @@
+import { pow } from "../../../base/elementary/exponential.js";
 import type { Axis, Triple } from "../../../base/axes.js";
 import { gaussRule } from "../../../spline/gauss.js";
 import type { NestedRule } from "../../nested-rule.js";
@@ -170,7 +171,7 @@ const LIMITS: (Float64Array | undefined)[] = [];
 function limitsFor(n: number): Float64Array {
   const limits = new Float64Array(n + 1);
   for (let k = 1, binomial = n; k <= n; binomial *= (n - k) / (k + 1), k++) {
-    limits[k] = 2 * n * (ROUND_OFF / binomial) ** (1 / k);
+    limits[k] = 2 * n * pow(ROUND_OFF / binomial, 1 / k);
   }
   return limits;
 }
