@@ -75,6 +75,16 @@ export class NestedRule {
     this.firstLine[this.sheets] = this.lines;
   }
 
+  /** Makes room, for a caller that writes this many lines itself and then calls `endLines`. */
+  reserveLines(count: number): void {
+    while (this.lines + count > this.lineAt.length) this.growLines();
+  }
+
+  /** Gives the last sheet all lines before `end`. */
+  endLines(end: number): void {
+    this.firstLine[this.sheets] = this.lines = end;
+  }
+
   /** A sheet's share of the element's volume. */
   sheetVolume(sheet: number): number {
     let area = 0;

@@ -67,7 +67,9 @@ export class Prism {
     const left1 = Math.max(end.highLeft - end.lowLeft, 0);
     const right0 = Math.max(start.highRight - start.lowRight, 0);
     const right1 = Math.max(end.highRight - end.lowRight, 0);
-    for (let sheet = 0; sheet < outer.points.length; sheet++) {
+    rule.reserveLines(outer.points.length * points.length);
+    const { lineAt, lineWeight, lineFrom, lineTo } = rule;
+    for (let sheet = 0, line = rule.lines; sheet < outer.points.length; sheet++) {
       const s = outer.points[sheet];
       const left = start.left + s * (end.left - start.left);
       const width = width0 + s * (width1 - width0);
@@ -76,14 +78,17 @@ export class Prism {
       const length = left0 + s * (left1 - left0);
       const growth = right0 + s * (right1 - right0) - length;
       rule.addSheet(start.at + s * depth, depth * outer.weights[sheet]);
-      for (let line = 0; line < points.length; line++) {
-        const t = points[line];
+      for (let q = 0; q < points.length; q++) {
+        const t = points[q];
         const from = low + t * rise;
         const to = from + (length + t * growth);
-        if (to > from && from < 1) {
-          rule.addLine(left + t * width, width * weights[line], from, to < 1 ? to : 1);
-        }
+        if (to <= from || from >= 1) continue;
+        lineAt[line] = left + t * width;
+        lineWeight[line] = width * weights[q];
+        lineFrom[line] = from;
+        lineTo[line++] = to < 1 ? to : 1;
       }
+      rule.endLines(line);
       rule.dropEmptySheet();
     }
   }
