@@ -3,11 +3,13 @@ import { CUT, EXTERIOR, INTERIOR } from "../element-type.js";
 import { type Mesh, reachOf } from "../mesh.js";
 import type { NestedRule } from "../nested-rule.js";
 import { Polygons } from "./cut/polygons.js";
+import { Rays } from "./cut/rays.js";
 import { SolidCell } from "./cut/solid-cell.js";
 import type { Solid } from "./solid.js";
 import { TreeSearch } from "./triangle-tree.js";
-import { windingAt } from "./cut/winding.js";
 
+/** How far from an element's faces its corners are probed: irrational, to miss the planes of solids. */
+const INSETS = [Math.SQRT2 / 128, Math.E / 256, Math.PI / 256];
 /** An axis is mirrored for a vertex this near the element's upper face. */
 const SLIVER = 2 ** -10;
 /** A cell with more polygons than this is halved at once, if that cuts few of them. */
@@ -24,14 +26,17 @@ export class SolidDomain {
   private readonly search: TreeSearch;
   private readonly polygons: Polygons;
   private readonly cell: SolidCell;
-  private readonly point = new Float64Array(3);
+  private readonly rays: Rays;
+  /** Two points in each element of a line, and the winding numbers there. */
+  private readonly xs: Float64Array;
+  private readonly windings: Int32Array;
   /** Per axis, the middle and the width of a cell's polygons, and how many the middle cuts. */
   private readonly middles = new Float64Array(3);
   private readonly widths = new Float64Array(3);
   private readonly cuts = new Int32Array(3);
 
   constructor(
-    private readonly solid: Solid,
+    solid: Solid,
     mesh: Mesh,
   ) {
     this.nodes = perAxis((axis) => Float64Array.from(mesh.breakpoints[axis]));
@@ -39,15 +44,26 @@ export class SolidDomain {
     const reach = Math.max(...[...mesh.box, ...solid.bounds].map(Math.abs));
     this.search = new TreeSearch(solid, 64 * Number.EPSILON * reach);
     this.polygons = new Polygons(solid);
+    const rays = (this.rays = new Rays(solid, this.search));
+    const [x, winding] = [new Float64Array(1), new Int32Array(1)];
     this.cell = new SolidCell(this.polygons, mesh.degree, (local) => {
       const { origin, extent } = this.polygons;
-      for (let k = 0; k < 3; k++) this.point[k] = origin[k] + extent[k] * local[k];
-      return windingAt(solid, this.search, this.point);
+      x[0] = origin[0] + extent[0] * local[0];
+      rays.y = origin[1] + extent[1] * local[1];
+      rays.z = origin[2] + extent[2] * local[2];
+      rays.cast(x, winding);
+      return winding[0];
     });
+    this.xs = new Float64Array(2 * mesh.elements[0]);
+    this.windings = new Int32Array(this.xs.length);
   }
 
   classifyLayer(ez: number, elementType: Uint8Array): void {
-    this.classifyRange(0, this.nodes[0].length - 1, 0, this.nodes[1].length - 1, ez, elementType);
+    const nx = this.nodes[0].length - 1;
+    const ny = this.nodes[1].length - 1;
+    for (let k = 0; k < 2 * nx; k++) this.xs[k] = this.nearFace(0, k >> 1, k & 1);
+    for (let ey = 0; ey < ny; ey++) this.guessLine(ey, ez, elementType, nx * (ey + ny * ez));
+    this.checkRange(0, nx, 0, ny, ez, elementType);
   }
 
   cutRule(ex: number, ey: number, ez: number, rule: NestedRule, extraPoints = 0): void {
@@ -56,8 +72,29 @@ export class SolidDomain {
     this.walkElement(ex, ey, ez, rule);
   }
 
-  /** A rectangle of elements that no triangle comes near takes the type of its centre. */
-  private classifyRange(
+  /** Types a line of elements by a point near each corner. Those that it calls cut surely are. */
+  private guessLine(ey: number, ez: number, types: Uint8Array, first: number): void {
+    const { rays, xs, windings } = this;
+    for (let edge = 0; edge < 4; edge++) {
+      rays.y = this.nearFace(1, ey, edge & 1);
+      rays.z = this.nearFace(2, ez, edge >> 1);
+      rays.cast(xs, windings);
+      for (let k = 0; k < xs.length; k++) {
+        const type = windings[k] > 0 ? INTERIOR : EXTERIOR;
+        const at = first + (k >> 1);
+        if (edge === 0 && (k & 1) === 0) types[at] = type;
+        else if (types[at] !== type) types[at] = CUT;
+      }
+    }
+  }
+
+  private nearFace(axis: number, element: number, side: number): number {
+    const at = this.nodes[axis];
+    return at[element + side] + INSETS[axis] * (at[element + 1 - side] - at[element + side]);
+  }
+
+  /** Mends the guesses for a rectangle of elements. They are right where no triangle comes near. */
+  private checkRange(
     x0: number,
     x1: number,
     y0: number,
@@ -65,24 +102,16 @@ export class SolidDomain {
     ez: number,
     types: Uint8Array,
   ): void {
-    const { search, point, nodes } = this;
-    const nx = nodes[0].length - 1;
-    let type: number;
-    if (x1 - x0 === 1 && y1 - y0 === 1) type = this.walkElement(x0, y0, ez, null);
-    else if (this.aim(x0, x1, y0, y1, ez).run(1) === 0) {
-      for (let k = 0; k < 3; k++) point[k] = (search.box[2 * k] + search.box[2 * k + 1]) / 2;
-      type = windingAt(this.solid, search, point) > 0 ? INTERIOR : EXTERIOR;
-    } else if (x1 - x0 >= y1 - y0) {
-      this.classifyRange(x0, (x0 + x1) >> 1, y0, y1, ez, types);
-      return this.classifyRange((x0 + x1) >> 1, x1, y0, y1, ez, types);
-    } else {
-      this.classifyRange(x0, x1, y0, (y0 + y1) >> 1, ez, types);
-      return this.classifyRange(x0, x1, (y0 + y1) >> 1, y1, ez, types);
-    }
-    for (let ey = y0; ey < y1; ey++) {
-      const line = nx * (ey + (nodes[1].length - 1) * ez);
-      for (let ex = x0; ex < x1; ex++) types[line + ex] = type;
-    }
+    const { nodes } = this;
+    const first = x0 + (nodes[0].length - 1) * (y0 + (nodes[1].length - 1) * ez);
+    if (types[first] !== CUT && this.aim(x0, x1, y0, y1, ez).run(1) === 0) return;
+    if (x1 - x0 > 1 && x1 - x0 >= y1 - y0) {
+      this.checkRange(x0, (x0 + x1) >> 1, y0, y1, ez, types);
+      this.checkRange((x0 + x1) >> 1, x1, y0, y1, ez, types);
+    } else if (y1 - y0 > 1) {
+      this.checkRange(x0, x1, y0, (y0 + y1) >> 1, ez, types);
+      this.checkRange(x0, x1, (y0 + y1) >> 1, y1, ez, types);
+    } else if (types[first] !== CUT) types[first] = this.walkElement(x0, y0, ez, null);
   }
 
   private aim(x0: number, x1: number, y0: number, y1: number, ez: number): TreeSearch {
