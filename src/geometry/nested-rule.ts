@@ -3,6 +3,8 @@ import { AXES, type Axis, type Triple } from "../base/axes.js";
 /** The default order leaves errors of this size in single entries, on any curved boundary. */
 const TOLERATED_ERROR = 1e-5;
 
+const SPILLED_LINES = 2 ** 14;
+
 /**
  * A dimension-reducing rule with positive weights on the inside of one cut element (Saye, SIAM J.
  * Sci. Comput. 37, 2015), kept in nested form so that it sum-factorizes:
@@ -18,6 +20,12 @@ export class NestedRule {
   readonly mirrored: [boolean, boolean, boolean] = [false, false, false];
   /** Where subdivision stopped at its limit: the estimated relative error of the volume. */
   error = 0;
+
+  /**
+   * Takes a part of a rule while it is being filled, so that an element with any number of triangles
+   * needs little memory. The last part stays in the rule. Without it, all does.
+   */
+  consume: (() => void) | null = null;
 
   patches = 0;
   /** Per patch: the outer, middle and inner axis. */
@@ -46,6 +54,14 @@ export class NestedRule {
   clear(): void {
     this.patches = this.sheets = this.lines = this.error = 0;
     this.mirrored[0] = this.mirrored[1] = this.mirrored[2] = false;
+  }
+
+  /** Hands the lines so far to `consume` if they are many, and forgets them. Says whether it did. */
+  spill(): boolean {
+    if (this.consume === null || this.lines < SPILLED_LINES) return false;
+    this.consume();
+    this.patches = this.sheets = this.lines = 0;
+    return true;
   }
 
   addPatch(axes: Triple<Axis>, innerPoints: number): void {

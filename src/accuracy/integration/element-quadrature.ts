@@ -171,9 +171,13 @@ export class ElementQuadrature {
 
   /** An interior element's sheets are its planes of Gauss points, in order, with x fastest. */
   forEachSheet(element: Triple, type: number, visit: (sheet: Sheet) => void): void {
+    this.cut.consume = () => this.visitSheets(element, this.cut, visit);
+    this.visitSheets(element, type === INTERIOR ? this.gauss : this.cutRule(element), visit);
+  }
+
+  private visitSheets(element: Triple, rule: NestedRule, visit: (sheet: Sheet) => void): void {
     const { sheet } = this;
-    const rule = type === INTERIOR ? this.gauss : this.cutRule(element);
-    const pointwise = type !== INTERIOR && this.options.subcells === true;
+    const pointwise = rule === this.cut && this.options.subcells === true;
     for (const axis of AXES) sheet.axes[axis].enter(element[axis], rule.mirrored[axis]);
     for (let patch = 0; patch < rule.patches; patch++) {
       for (let number = rule.firstSheet[patch]; number < rule.firstSheet[patch + 1]; number++) {

@@ -36,6 +36,9 @@ export class MomentIntegrator {
   private sheets = 0;
   /** Whether the next batch adds to the sum that it goes to. */
   private summing = false;
+  /** The current element, and whether its arrays hold a part of its moments yet. */
+  private element = 0;
+  private written = false;
 
   // Rows with one value per line, or per sheet, of the batch.
   /** Followed by `lineLength` and a row of ones. */
@@ -85,33 +88,47 @@ export class MomentIntegrator {
     this.alongLines = { from: this.lineFrom, length: this.lineLength, rule: this.innerRule };
     this.atLines = { from: this.lineAt, length: this.lineAt, rule: this.onePoint };
     this.atSheets = { from: this.sheetAt, length: this.sheetAt, rule: this.onePoint };
+    this.rule.consume = () => this.addPatches();
   }
 
   /** The cut elements in the slots from `from` to `to`. */
   integrate(from: number, to: number): void {
-    const { space, index } = this.workspace;
+    const { space, index, kernel } = this.workspace;
+    kernel.values.fill(1, this.lineLength + ROW, this.lineLength + 2 * ROW);
     for (let slot = from; slot < to; slot++)
       this.integrateElement(cutElementAt(space, index, slot));
   }
 
   private integrateElement(element: number): void {
     const { rule } = this;
-    const { space, domain, inputs } = this.workspace;
+    const { space, domain } = this.workspace;
     const [hx, hy] = space.elements;
     const line = (element / hx) | 0;
+    this.element = element;
+    this.written = false;
     domain.cutRule(element % hx, line % hy, (line / hy) | 0, rule);
+    this.addPatches();
+    if (!rule.limited) return;
+    this.limitedElements++;
+    this.limitedError = Math.max(this.limitedError, rule.error);
+  }
+
+  private addPatches(): void {
+    const { rule, element } = this;
+    const { space, inputs } = this.workspace;
+    const [hx, hy] = space.elements;
+    const line = (element / hx) | 0;
     this.locate(0, element % hx);
     this.locate(1, line % hy);
     this.locate(2, (line / hy) | 0);
 
     const out = inputs.moments.addressOf(element, 0);
     const stored = space.mainSweep;
-    let written = false;
     for (let patch = 0; patch < rule.patches; patch++) {
       const axes = rule.patchAxes[patch];
       const direct = axes[0] === stored[0] && axes[1] === stored[1];
       const sum = direct ? out : this.sum;
-      if (direct) this.summing ||= written;
+      if (direct) this.summing ||= this.written;
       const points = rule.innerPoints[patch];
       for (let sheet = rule.firstSheet[patch]; sheet < rule.firstSheet[patch + 1]; sheet++) {
         const end = rule.firstLine[sheet + 1];
@@ -126,13 +143,10 @@ export class MomentIntegrator {
       if (sameAxes && rule.innerPoints[patch + 1] === points) continue;
       if (this.lines > 0) this.contractBatch(axes, points, sum);
       if (sameAxes || !this.summing) continue;
-      if (!direct) this.storeSum(axes, out, written);
+      if (!direct) this.storeSum(axes, out, this.written);
       this.summing = false;
-      written = true;
+      this.written = true;
     }
-    if (!rule.limited) return;
-    this.limitedElements++;
-    this.limitedError = Math.max(this.limitedError, rule.error);
   }
 
   private locate(axis: Axis, element: number): void {
@@ -150,16 +164,18 @@ export class MomentIntegrator {
     const outerCoordinate = origin[axes[0]] + extent[axes[0]] * rule.sheetAt[sheet];
     const middleOrigin = origin[axes[1]];
     const middleExtent = extent[axes[1]];
+    const { lineFrom: starts, lineTo: ends, lineAt: places, lineWeight: lineWeights } = rule;
     let at = this.lines;
     for (let line = from; line < to; line++, at++) {
-      const length = rule.lineTo[line] - rule.lineFrom[line];
-      heap[lineFrom + at] = rule.lineFrom[line];
+      const start = starts[line];
+      const length = ends[line] - start;
+      const place = places[line];
+      heap[lineFrom + at] = start;
       heap[lineLength + at] = length;
-      heap[lineLength + ROW + at] = 1;
-      heap[lineAt + at] = rule.lineAt[line];
-      heap[lineWeight + at] = rule.lineWeight[line] * length;
+      heap[lineAt + at] = place;
+      heap[lineWeight + at] = lineWeights[line] * length;
       heap[outer + at] = outerCoordinate;
-      heap[middle + at] = middleOrigin + middleExtent * rule.lineAt[line];
+      heap[middle + at] = middleOrigin + middleExtent * place;
     }
     heap[this.sheetAt + this.sheets] = rule.sheetAt[sheet];
     heap[this.sheetWeight + this.sheets] = rule.sheetWeight[sheet];
@@ -179,7 +195,7 @@ export class MomentIntegrator {
 
   private contract(axes: Triple<Axis>, points: number, values: number, sum: number): void {
     const { kernel, inputs } = this.workspace;
-    const { lines, sheets, lineSums, sheetSums } = this;
+    const { lines, sheets, lineSums, sheetSums, sheetEnd } = this;
     const outer = inputs.moments.shape[axes[0]];
     const middle = inputs.moments.shape[axes[1]];
     const inner = inputs.moments.shape[axes[2]];
@@ -189,10 +205,15 @@ export class MomentIntegrator {
     kernel.copy(sums.at(lineSums, lines, inner).transposed(), "=", alongLines);
 
     const { address, rowStep } = this.momentsOf(axes[1], this.atLines, this.lineWeight, 1, lines);
-    for (let sheet = 0, from = 0; sheet < sheets; from = this.sheetEnd[sheet++]) {
-      factors.at(address + from, middle, this.sheetEnd[sheet] - from, rowStep);
-      earlier.at(lineSums + from * inner, factors.columns, inner);
-      kernel.multiply(sums.at(sheetSums + sheet * sheetSize, middle, inner), "=", factors, earlier);
+    // Neighbouring sheets with equally many lines share one job.
+    for (let sheet = 0, from = 0, end = 1; sheet < sheets; sheet = end++) {
+      const count = sheetEnd[sheet] - from;
+      while (end < sheets && sheetEnd[end] - sheetEnd[end - 1] === count) end++;
+      factors.at(address + from, middle, count, rowStep).batch(end - sheet, count);
+      earlier.at(lineSums + from * inner, count, inner).batch(end - sheet, count * inner);
+      sums.at(sheetSums + sheet * sheetSize, middle, inner).batch(end - sheet, sheetSize);
+      kernel.multiply(sums, "=", factors, earlier);
+      from = sheetEnd[end - 1];
     }
 
     const atSheets = this.momentsOf(axes[0], this.atSheets, this.sheetWeight, 1, sheets);

@@ -277,7 +277,7 @@ export class SolidCell {
     if (!prism.hasVolume()) return;
     this.hasInside = true;
     if (!rule) return;
-    if (!this.hasPatch) rule.addPatch(axes, degree[axes[2]] + 1 + extraPoints);
+    if (rule.spill() || !this.hasPatch) rule.addPatch(axes, degree[axes[2]] + 1 + extraPoints);
     this.hasPatch = true;
     prism.addTo(rule, axes, degree, extraPoints);
   }
