@@ -34,7 +34,7 @@ function planesOf(triangles) {
 const sumOf = (matrix) =>
   matrix.multiply(new Float64Array(matrix.size).fill(1)).reduce((sum, value) => sum + value);
 
-describe.each(["mass"])("the %s matrix", (operator) => {
+describe.each(["mass", "stiffness"])("the %s matrix", (operator) => {
   const turned = moved(brick([-0.6, 0.5, -0.3, 0.7, -0.55, 0.4]), TILT);
   test.each([
     ["a turned brick", turned, planesOf(turned.filter((_, k) => k % 2 === 0))],

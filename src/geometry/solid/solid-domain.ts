@@ -35,10 +35,7 @@ export class SolidDomain {
   private readonly widths = new Float64Array(3);
   private readonly cuts = new Int32Array(3);
 
-  constructor(
-    solid: Solid,
-    mesh: Mesh,
-  ) {
+  constructor(solid: Solid, mesh: Mesh) {
     this.nodes = perAxis((axis) => Float64Array.from(mesh.breakpoints[axis]));
     this.roundOff = perAxis((axis) => 8 * Number.EPSILON * reachOf(this.nodes[axis]));
     const reach = Math.max(...[...mesh.box, ...solid.bounds].map(Math.abs));

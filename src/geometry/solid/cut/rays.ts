@@ -36,7 +36,7 @@ export class Rays {
       const facing = this.sideOf(a, b);
       if (facing !== this.sideOf(b, c) || facing !== this.sideOf(c, a)) continue;
       let before = 0;
-      for (let most = xs.length; before < most; ) {
+      for (let most = xs.length; before < most;) {
         const middle = (before + most) >> 1;
         if (facing * this.depthBehind(a, b, c, xs[middle]) > 0) before = middle + 1;
         else most = middle;
