@@ -191,7 +191,7 @@ function prepareSolver(
     problem: space.problem,
     kernel,
     system: { storage, extension, coefficients: perFunction(), products: perFunction() },
-    schwarz: createSchwarzMemory(space, subdomains, extension),
+    schwarz: createSchwarzMemory(space, storage.elementType, subdomains, extension),
     vectors: createVectorMemory(size, GMRES_VECTORS + vectors),
     maxIterations,
   };

@@ -1,13 +1,14 @@
 import { sharedArray } from "../../../assembly/plan/mesh-index.js";
 import type { SplineSpace } from "../../../assembly/plan/space.js";
 import { type Triple, indicesOf, perAxis, product } from "../../../base/axes.js";
-import { EXTERIOR } from "../../../geometry/element-type.js";
+import { EXTERIOR, INTERIOR } from "../../../geometry/element-type.js";
 import type { Team } from "../../../parallel/team.js";
 import { numberOf } from "../../loops.js";
 import { type SparseMap, buildMap, transposeMap } from "../extension.js";
 import type { ExtendedSystem } from "../system.js";
+import { metricIn } from "./diagonalization.js";
 
-/** The hats lie about this many functions apart, or further if there would be too many. */
+/** Where elements are shortest, hats lie this many functions apart, unless there would be too many. */
 const SPACING = 4;
 const MOST_HATS = 1400;
 
@@ -20,20 +21,35 @@ export interface CoarseSpace {
   readonly solution: Float64Array;
 }
 
-function hatsAlong({ functions }: SplineSpace): Triple {
-  for (let spacing = SPACING; ; spacing++) {
-    const hats = perAxis((axis) => Math.ceil((functions[axis] - 1) / spacing) + 1);
+/**
+ * Hats lie equally far apart in the mapped space. So on thin elements they also hold the errors
+ * that vary quickly along the long sides, which cost little energy and which no subdomain reduces.
+ */
+function hatsAlong(space: SplineSpace, elementType: Uint8Array): Triple {
+  const { functions, elements, problem } = space;
+  const middle = elementType.indexOf(INTERIOR, elementType.length >> 1);
+  const element = middle >= 0 ? middle : elementType.lastIndexOf(INTERIOR);
+  const metric = element >= 0 ? metricIn(space, indicesOf(element, elements)) : [1, 1, 1];
+  const lengths = perAxis((axis) => {
+    const width = (problem.box[2 * axis + 1] - problem.box[2 * axis]) / elements[axis];
+    return width / Math.sqrt(metric[axis]) || width;
+  });
+  for (let spacing = SPACING; ; spacing *= 1.1) {
+    const hats = perAxis((axis) => {
+      const step = Math.max((spacing * Math.min(...lengths)) / lengths[axis], 1);
+      return Math.ceil((functions[axis] - 1) / step) + 1;
+    });
     if (product(hats) <= MOST_HATS) return hats;
   }
 }
 
 /** Z three times over at eight entries a row, and the dense matrix with its factors. */
 export function coarseBytes(space: SplineSpace): number {
-  return 3 * 8 * 12 * product(space.functions) + 20 * product(hatsAlong(space)) ** 2;
+  return 3 * 8 * 12 * product(space.functions) + 20 * Math.min(product(space.functions), MOST_HATS) ** 2;
 }
 
-export function coarseSpaceOf(space: SplineSpace, unknowns: Int32Array): CoarseSpace {
-  const hats = hatsAlong(space);
+export function coarseSpaceOf(space: SplineSpace, elementType: Uint8Array, unknowns: Int32Array): CoarseSpace {
+  const hats = hatsAlong(space, elementType);
   const byUnknown = buildMap(unknowns.length, (add) =>
     unknowns.forEach((fn, unknown) => {
       const index = indicesOf(fn, space.functions);

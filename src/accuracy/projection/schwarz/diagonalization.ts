@@ -1,6 +1,6 @@
 // Fast diagonalization: Lynch, Rice and Thomas, Numerische Mathematik 6, 1964.
 import type { SplineSpace } from "../../../assembly/plan/space.js";
-import { AXES, type Triple, indicesOf, perAxis, product } from "../../../base/axes.js";
+import { type Triple, indicesOf, perAxis, product } from "../../../base/axes.js";
 import { gaussRule } from "../../../spline/gauss.js";
 import type { SplineBasis } from "../../../spline/basis.js";
 import { Coefficients, MASS } from "../../integration/coefficients.js";
@@ -134,7 +134,11 @@ export function diagonalizingFactorizer(space: SplineSpace): (box: Box) => Solve
   return ({ from, to }) => {
     const size = perAxis((axis) => to[axis] - from[axis]);
     const modes = perAxis((axis) => modesAlong(axis, from[axis], size[axis]));
-    const metric = metricIn(space, { from, to });
+    const middle = perAxis((axis) => {
+      const basis = space.bases[axis];
+      return (basis.firstSpan(from[axis]) + basis.endSpan(to[axis] - 1) - 1) >> 1;
+    });
+    const metric = metricIn(space, middle);
     const withMass = (kind: "values" | "diagonal"): Float64Array =>
       Float64Array.from({ length: product(size) }, (_, at) =>
         indicesOf(at, size).reduce((sum, i, axis) => sum + metric[axis] * modes[axis][kind][i], 1),
@@ -156,19 +160,15 @@ export function diagonalizingFactorizer(space: SplineSpace): (box: Box) => Solve
   };
 }
 
-/** The diagonal of J⁻¹J⁻ᵀ at a Gauss point of the middle element of a box of interior functions. */
-function metricIn(space: SplineSpace, { from, to }: Box): Triple {
+/** The diagonal of J⁻¹J⁻ᵀ at a Gauss point of an interior element. */
+export function metricIn(space: SplineSpace, element: Triple): Triple {
   const grid = new PointGrid(space);
-  const middle = perAxis((axis) => {
-    const basis = space.bases[axis];
-    return (basis.firstSpan(from[axis]) + basis.endSpan(to[axis] - 1) - 1) >> 1;
-  });
-  grid.place(middle, [1, 1, 1]);
+  grid.place(element, [1, 1, 1]);
   const coefficients = new Coefficients({ ...space.problem, densityExpression: 1 });
   coefficients.evaluate(grid);
   const { terms, values } = coefficients;
-  const places = AXES.map(
-    (axis) => terms.find(({ test, trial }) => test === axis && trial === axis)!.place,
-  );
-  return perAxis((axis) => values[places[axis]][0] / values[MASS][0]);
+  return perAxis((axis) => {
+    const { place } = terms.find(({ test, trial }) => test === axis && trial === axis)!;
+    return values[place][0] / values[MASS][0];
+  });
 }

@@ -118,6 +118,7 @@ export interface SchwarzMemory {
 
 export function createSchwarzMemory(
   space: SplineSpace,
+  elementType: Uint8Array,
   subdomains: readonly Subdomain[],
   { unknowns, unknownOf }: Extension,
 ): SchwarzMemory {
@@ -135,7 +136,7 @@ export function createSchwarzMemory(
   );
   const solutions = sharedArray(Float64Array, members.length);
   const scale = sharedArray(Float64Array, unknowns.length);
-  const coarse = hasStiffness(space) ? coarseSpaceOf(space, unknowns) : null;
+  const coarse = hasStiffness(space) ? coarseSpaceOf(space, elementType, unknowns) : null;
   return { subdomains, firstSlot, members, solutions, gather, scale, coarse };
 }
 
