@@ -40,7 +40,8 @@ test.each(METHODS)("%s gives ∫∇u·∇v on a quarter ring", async (method) =>
 test("the derivative of every function is that of its differences", async () => {
   const point = [0.3, 0.45, 0.8];
   const calls = UNARY_FUNCTIONS.map((name) => `${name}(x*y+z^2/3)`);
-  for (const text of [...calls, "atan2(x*z,y)", "x^(y*z)", "x/(y-z)"]) {
+  const kinked = ["min(x*y,z)", "max(x*y,z^2)", "if(x>y,sqrt(x-y),x*z)", "mod(x+y*z,0.5)"];
+  for (const text of [...calls, ...kinked, "atan2(x*z,y)", "x^(y*z)", "x/(y-z)"]) {
     const expression = await parseExpression(text, "map");
     const field = compileField(expression, "map");
     const slopes = point.map(() => new Float64Array(1));

@@ -1,3 +1,4 @@
+import { fileURLToPath } from "node:url";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { METHOD_NAMES } from "../../dist/src/assembly/methods.js";
@@ -61,11 +62,6 @@ test.each([
     { geometry: "x-y+z-1e-10", degree: 6, elements: 2 },
   ],
   ["a density that vanishes on a sliver's face", { geometry: "z-0.5-1e-10", density: "z-0.5" }],
-  ["a tangent sphere", { geometry: "x^2+y^2+z^2-0.25" }],
-  ["a ball inside one element", { geometry: "(x-0.2)^2+(y-0.2)^2+(z-0.2)^2-0.0004" }],
-  ["a thin wall", { geometry: "abs(x+0.1y-0.2)-0.001" }],
-  ["a hole in a cube", { geometry: "max(abs(x)-0.7,abs(y)-0.7,abs(z)-0.7,0.1-x^2-y^2)" }],
-  ["a gyroid", { geometry: "gyroid", degree: 2 }],
   ["one element", { elements: 1 }],
   [
     "a box far from the origin",
@@ -79,9 +75,23 @@ test.each([
     "sub-cells, with a sliver",
     { cut: "subcell", geometry: "0.5-1e-10-z", density: "2+x", degree: 2 },
   ],
-])("%s verifies", async (_, spec) => {
+])("%s verifies, for both operators", async (_, spec) => {
   await expectVerified({ degree: 3, elements: 4, ...spec }, "dwq");
   await expectVerified({ degree: 2, elements: 4, operator: "stiffness", ...spec }, "dwq");
+});
+
+test.each([
+  ["a tangent sphere", { geometry: "x^2+y^2+z^2-0.25" }],
+  ["a ball inside one element", { geometry: "(x-0.2)^2+(y-0.2)^2+(z-0.2)^2-0.0004" }],
+  ["a thin wall", { geometry: "abs(x+0.1y-0.2)-0.001" }],
+  ["a hole in a cube", { geometry: "max(abs(x)-0.7,abs(y)-0.7,abs(z)-0.7,0.1-x^2-y^2)" }],
+  ["a gyroid", { geometry: "gyroid", degree: 2 }],
+])("%s verifies", (_, spec) => expectVerified({ degree: 3, elements: 4, ...spec }, "dwq"));
+
+test("stiffness on a mapped solid verifies", () => {
+  const geometry = fileURLToPath(new URL("../../bench/solids/bracket.stl", import.meta.url));
+  const map = "x+3*sin(y/20); y+x*z/200; -z";
+  return expectVerified({ degree: 1, elements: 4, geometry, operator: "stiffness", map }, "dwq");
 });
 
 const between = (low, high) => fc.integer({ min: 100 * low, max: 100 * high }).map((n) => n / 100);

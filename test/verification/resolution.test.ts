@@ -11,6 +11,7 @@ const estimateOf = async (spec, method = "dwq", options = {}) =>
 
 describe.each(["dwq", "gauss"])("%s", (method) => {
   test.each([
+    ["two materials", { geometry: "none", density: "if(x>0.1,100,1)" }, 364.4],
     ["a jump written with abs", JUMP, 364.4],
     ["a narrow peak", { geometry: BALL, density: "exp(-(x^2+y^2+z^2)/0.05^2)" }, 6.96041e-4],
     ["a pole", { geometry: BALL, density: "1/hypot(x,y,z)" }, 2 * Math.PI * 0.64],
@@ -31,7 +32,7 @@ test.each([
   { density: "exp(x*y+z)", geometry: "sphere", elements: 4, cutOrder: 2 },
   { density: "x^4*y^2+z^6" },
   { density: "x*y*z", degree: 3, elements: 5 },
-  { density: "2+abs(x-0.25)/(x-0.25)" },
+  { density: "if(x>0.25,100,1)" },
   { density: "1/hypot(x,y,z-0.9)", geometry: "z-0.3" },
   { map: CURVED, operator: "stiffness", elements: 4 },
 ])("%j is resolved", async (spec) => {

@@ -45,10 +45,16 @@ function hatsAlong(space: SplineSpace, elementType: Uint8Array): Triple {
 
 /** Z three times over at eight entries a row, and the dense matrix with its factors. */
 export function coarseBytes(space: SplineSpace): number {
-  return 3 * 8 * 12 * product(space.functions) + 20 * Math.min(product(space.functions), MOST_HATS) ** 2;
+  return (
+    3 * 8 * 12 * product(space.functions) + 20 * Math.min(product(space.functions), MOST_HATS) ** 2
+  );
 }
 
-export function coarseSpaceOf(space: SplineSpace, elementType: Uint8Array, unknowns: Int32Array): CoarseSpace {
+export function coarseSpaceOf(
+  space: SplineSpace,
+  elementType: Uint8Array,
+  unknowns: Int32Array,
+): CoarseSpace {
   const hats = hatsAlong(space, elementType);
   const byUnknown = buildMap(unknowns.length, (add) =>
     unknowns.forEach((fn, unknown) => {
