@@ -56,7 +56,8 @@ function compileDeterminant(map: BoxMap): Determinant {
   const slopes = AXES.map((axis) => derivativeOf(graph, root, axis));
   const image = map.map((part) => graph.add(part, "map"));
   const size = products.flat().map((term) => `Math.abs(${nameOf(term)})`);
-  const steepest = slopes.map((term) => `Math.max(-${endsOf(term).join(", ")})`);
+  // No slope bounds a jump, which a kink of the map gives its determinant.
+  const steepest = slopes.map((term) => `phase < Infinity ? Math.max(-${endsOf(term).join(", ")}) : NaN`);
   return instantiate(`return {
     at(x, y, z) {
       ${valueCode(stepsOf([root, ...products.flat(), ...image]))}

@@ -1,13 +1,11 @@
 import { type Triple, perAxis } from "../base/axes.js";
 import { InputError } from "../base/errors.js";
-import { Graph, type Term, derivativeOf, stepsOf } from "./expression/graph.js";
+import { type Graph, type Term, derivativeOf } from "./expression/graph.js";
 import { parseExpression } from "./expression/parse.js";
 import { type Expression, VARIABLES, formatExpression } from "./expression/tree.js";
 
 /** The mapped X, Y and Z of a point of the box. */
 export type BoxMap = Triple<Expression>;
-
-const ROUGH: readonly string[] = ["abs", "min", "max"];
 
 /** Reads "X; Y; Z". The identity is no map, and nor is "none". */
 export async function parseMap(text: string): Promise<BoxMap | null> {
@@ -20,17 +18,7 @@ export async function parseMap(text: string): Promise<BoxMap | null> {
   }
   const [x, y, z] = await Promise.all(parts.map((part) => parseExpression(part, "map")));
   const map: BoxMap = [x, y, z];
-  for (const part of map) requireSmooth(part);
   return map.every((part, axis) => part === VARIABLES[axis]) ? null : map;
-}
-
-function requireSmooth(expression: Expression): void {
-  const steps = stepsOf([new Graph().add(expression, "map")]);
-  const rough = steps.find(({ operation }) => ROUGH.includes(operation));
-  if (!rough) return;
-  throw new InputError(
-    `The map must be smooth, so it cannot use ${rough.operation}. Put kinks and steps in the geometry.`,
-  );
 }
 
 export function formatMap(map: BoxMap): string {

@@ -58,6 +58,8 @@ test.for([
 
 test.for([
   ["across the box", { map: POLAR }],
+  ["at a kink", { map: "abs(x-0.1); y; z" }],
+  ["between two steps", { map: "if(0.3<x<0.301, -x, x); y; z" }],
   ["in a sliver", { map: POLAR, geometry: "x > -1e-4" }],
   ["between two parts", { map: "x^2; y; z", geometry: "abs(x) > 0.5" }],
   ["that is small", { map: pleat([0.31, -0.47, 0.13], 0.001) }],
@@ -94,7 +96,6 @@ test.for([
   [{ map: "x, y, z" }, /three expressions with semicolons/],
   [{ map: "x; y; 0" }, /zero everywhere/],
   [{ map: "sin(x+2y); cos(x+2y)*exp(x+2y); z" }, /zero everywhere/],
-  [{ map: "abs(x); y; z" }, /smooth.*abs/],
   [{ map: "sqrt(x); y; z" }, /map is not finite at \(x, y, z\) = \(-/],
   [{ operator: "laplace" }, /"mass" or "stiffness"/],
 ])("%j is refused", async ([spec, message]) => {

@@ -181,3 +181,11 @@ test("the two sides of a random plane add up to the box, on random meshes", asyn
     { seed: 11, numRuns: 12 },
   );
 });
+
+test.each([
+  [{ map: "if(x<0, x, 2x); y+max(y,0); clamp(z,-2,2)" }, 18],
+  [{ density: "x>0.5 ? 100 : 1+floor(2y)^2" }, 215],
+])("%j is exact with its steps on mesh planes", async (spec, sum) => {
+  const { form } = await assemble({ geometry: "none", degree: 2, elements: 4, ...spec }, "gauss");
+  expect(error(form(), sum)).toBeLessThan(1e-13);
+});
