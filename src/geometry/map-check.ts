@@ -57,7 +57,9 @@ function compileDeterminant(map: BoxMap): Determinant {
   const image = map.map((part) => graph.add(part, "map"));
   const size = products.flat().map((term) => `Math.abs(${nameOf(term)})`);
   // No slope bounds a jump, which a kink of the map gives its determinant.
-  const steepest = slopes.map((term) => `phase < Infinity ? Math.max(-${endsOf(term).join(", ")}) : NaN`);
+  const steepest = slopes.map(
+    (term) => `phase < Infinity ? Math.max(-${endsOf(term).join(", ")}) : NaN`,
+  );
   return instantiate(`return {
     at(x, y, z) {
       ${valueCode(stepsOf([root, ...products.flat(), ...image]))}

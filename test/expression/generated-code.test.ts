@@ -96,6 +96,26 @@ test("a value that is not finite names its point", async () => {
   expect([field.constant, compileField(["sin", "pi"], "density").constant]).toEqual([false, true]);
 });
 
+test.each([
+  ["sin(x)/x+y", 1.5],
+  ["(1-cos(x))/x^2", 0.5],
+  ["x*log(abs(x))", 0],
+  ["sin(y-0.5+z)/(y-0.5+z)", 1],
+  ["x/x^2", null],
+  ["x/x^3", null],
+  ["sqrt(x)/sqrt(x)", null],
+])(
+  "where %s is undefined at a point, a field takes its limit if it has one",
+  async (text, limit) => {
+    const field = compileField(await parseExpression(text, "density"), "density");
+    if (limit === null) return expect(() => field.at(0, 0.5, 0)).toThrow("(0, 0.5, 0)");
+    const at = Float64Array.of(0, 0.5, 0, 7, 7);
+    field.onPoints(at, 0, 1, 2, 3, 1);
+    field.onGrid(new Grid().along(0, at, 0, 1).along(1, at, 1, 1).along(2, at, 2, 1), at, 4);
+    for (const value of [field.at(0, 0.5, 0), at[3], at[4]]) expect(value).toBeCloseTo(limit, 4);
+  },
+);
+
 const SMOOTH = [
   ...UNARY_FUNCTIONS.filter((name) => name !== "abs").map((name) => `${name}(x*y-z/3)`),
   "x/(y-z)",

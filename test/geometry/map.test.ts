@@ -59,7 +59,7 @@ test.for([
 test.for([
   ["across the box", { map: POLAR }],
   ["at a kink", { map: "abs(x-0.1); y; z" }],
-  ["between two steps", { map: "if(0.3<x<0.33, -x, x); y; z" }],
+  ["between two steps", { map: "0.3<x<0.33 ? -x : x; y; z" }],
   ["in a sliver", { map: POLAR, geometry: "x > -1e-4" }],
   ["between two parts", { map: "x^2; y; z", geometry: "abs(x) > 0.5" }],
   ["that is small", { map: pleat([0.31, -0.47, 0.13], 0.001) }],

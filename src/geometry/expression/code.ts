@@ -2,12 +2,13 @@ import { compileFunction } from "node:vm";
 import { SINES, waveCode } from "../../base/elementary/circular.js";
 import { InputError } from "../../base/errors.js";
 import { ELEMENTARY, type Term, isConstant, wholeExponent } from "./graph.js";
+import { limitsAt } from "./limit.js";
 import { OPERATORS, VARIABLES, isOneOf } from "./tree.js";
 
 const MAX_UNROLLED_POWER = 16;
 const INCREASING = ["sqrt", "log", "asin", "cbrt", "exp", "atan", "sinh", "tanh", "floor"];
 /** What generated code can use, each under its name with a $ before it. */
-const LIBRARY = { ...ELEMENTARY, SINES };
+const LIBRARY = { ...ELEMENTARY, SINES, limitsAt };
 
 /** How generated code refers to a term's value. No text of the user's ever reaches that code. */
 export function nameOf(term: Term): string {

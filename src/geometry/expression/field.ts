@@ -54,27 +54,34 @@ export function compileTerms(roots: readonly Term[], role: string): Field {
   const steps = stepsOf(roots);
   const names = roots.map(nameOf);
   const constant = roots.every(({ axes }) => axes === 0);
-  const check = `if (${names.map((name) => `(${name} - ${name})`).join(" + ")} !== 0) fail(x, y, z);`;
-  const each = (statement: (offset: string, value: string) => string): string =>
-    names.map((name, k) => statement(k > 0 ? ` + ${k} * gap` : "", `scale * ${name}`)).join("\n");
+  type Statement = (offset: string, value: string) => string;
+  const each = (statement: Statement, values = names): string =>
+    values.map((name, k) => statement(k > 0 ? ` + ${k} * gap` : "", `scale * ${name}`)).join("\n");
+  const finite = `${names.map((name) => `(${name} - ${name})`).join(" + ")} === 0`;
+  const limits = names.map((_, k) => `limits[${k}]`);
+  const checked = (statement: Statement): string =>
+    `if (${finite}) { ${each(statement)} }
+    else { const limits = limitsAt(x, y, z); ${each(statement, limits)} }`;
   const fill = `if (count === 0) return;
     this.at(values[xAt], values[yAt], values[zAt]);
     ${each((offset, value) => `values.fill(${value}, out${offset}, out${offset} + count);`)}`;
   const loop = `for (let k = 0; k < count; k++) {
     const x = values[xAt + k], y = values[yAt + k], z = values[zAt + k];
-    ${valueCode(steps)} ${check}
-    ${each((offset, value) => `values[out + k${offset}] = ${value};`)}
+    ${valueCode(steps)}
+    ${checked((offset, value) => `values[out + k${offset}] = ${value};`)}
   }`;
-  const store = each((offset, value) => `out[line + i${offset}] = ${value};`);
+  const store = checked((offset, value) => `out[line + i${offset}] = ${value};`);
   // `scale` starts as a fraction: V8 would drop the code when a small integer became a double.
   return instantiate<Field>(
     `let scratch = new Float64Array(0);
+    const valuesAt = (x, y, z) => { ${valueCode(steps)} return [${names.join(", ")}]; };
+    const limitsAt = (x, y, z) => $limitsAt(valuesAt, x, y, z) ?? fail(x, y, z);
     const field = {
       constant: ${constant},
       scale: 0.5,
       at(x, y, z) {
-        ${valueCode(steps)} ${check}
-        return this.scale * ${names[0]};
+        ${valueCode(steps)}
+        return this.scale * (${finite} ? ${names[0]} : limitsAt(x, y, z)[0]);
       },
       onPoints(values, xAt, yAt, zAt, out, count, gap) {
         const scale = this.scale;
@@ -85,7 +92,7 @@ export function compileTerms(roots: readonly Term[], role: string): Field {
         const { list: ys, first: y0, count: ny } = axes[1];
         const { list: zs, first: z0, count: nz } = axes[2];
         const strideY = stride ? stride[1] : nx, strideZ = stride ? stride[2] : nx * ny;
-        ${gridCode(roots, steps, `${check} ${store}`)}
+        ${gridCode(roots, steps, store)}
       },
     };
     field.scale = 1;
