@@ -2,13 +2,16 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, describe, expect, test } from "vitest";
+import { verifyAssembly } from "../../dist/src/accuracy/verification/verify.js";
 import { assemble, bitsOf, scaledDistance } from "../support/assemble.js";
 import { brick, momentOf, moved, objOf, torus, turn } from "../support/polyhedra.js";
 import { cube } from "../support/solids.js";
+import { assemblerOn } from "../verification/assemblies.js";
 
 const METHODS = ["element-loop", "gauss", "hybrid", "dwq"];
 const TILT = turn([0.3, 0.5, 0.7]);
 
+const onTwoThreads = assemblerOn(2);
 const folder = mkdtempSync(join(tmpdir(), "cutbench-"));
 afterAll(() => rmSync(folder, { recursive: true }));
 
@@ -58,10 +61,12 @@ test("a density may be undefined outside a solid", async () => {
   expect(sumOf((await assemble(spec)).matrix)).toBeCloseTo(0.5, 12);
 });
 
-test("thousands of triangles in an element give the same bits on any number of threads", async () => {
+test("thousands of triangles in an element verify, with the same bits on two threads", async () => {
   const solid = moved(torus(24), TILT);
   const spec = { geometry: saved(solid), density: "x^2*y*z", degree: 2, elements: [2, 1, 1] };
   const { matrix } = await assemble(spec);
   expect(sumOf(matrix)).toBeCloseTo(momentOf(solid, [2, 1, 1]), 12);
-  expect(bitsOf((await assemble(spec, { threads: 2 })).matrix)).toBe(bitsOf(matrix));
+  const again = await onTwoThreads(spec, "dwq");
+  expect(bitsOf(again.matrix)).toBe(bitsOf(matrix));
+  expect((await verifyAssembly(again)).failure).toBeNull();
 });

@@ -203,6 +203,13 @@ test("the box clips a solid, however large its triangles are", () => {
   );
 });
 
+test.each([1e-6, 1e-10])("a slanted wall %s thick has its volume", (thickness) => {
+  const { value } = measure(moved(brick(cube(0.5).with(4, 0).with(5, thickness)), TILT), {
+    elements: 4,
+  });
+  expect(Math.abs(value - thickness)).toBeLessThan(1e-15);
+});
+
 test("millimetres far from the origin lose no digits", () => {
   const origin = [4e6, -7e5, 1e7];
   const solid = moved(torus(6), (point) => TILT(point).map((at, k) => at + origin[k]));
@@ -232,6 +239,30 @@ test.each([1e-4, 1e-13])("corners %s deep are accurate relative to themselves", 
     ).toBeLessThan(1e-13);
   };
   expect(measure(octahedron, { degree: 2, elements: 2 }, [0, 0, 0], { visit }).cut).toBe(8);
+});
+
+test.each([2, 5, 8])("small prisms need no more points than they get, at degree %i", (degree) => {
+  // Tiny tetrahedra, whose own moments are all that the element has.
+  const cases = fc.record({
+    size: fc.constantFrom(0.1, 1e-2, 1e-3, 1e-5),
+    centre: three(whole(2, 8).map((k) => k / 10)),
+    powers: three(fc.constantFrom(0, degree, 2 * degree)),
+  });
+  const holds = ({ size, centre, powers }) => {
+    const solid = moved(cone(3, 1), (point) => TILT(point).map((at, k) => centre[k] + size * at));
+    const mesh = defineMesh({ degree, elements: 1, box: [0, 1, 0, 1, 0, 1] });
+    const [few, many] = [0, 12].map((extraPoints) => {
+      const rule = new NestedRule();
+      new SolidDomain(solidOf(solid), mesh).cutRule(0, 0, 0, rule, extraPoints);
+      return applyRule(
+        rule,
+        (axis, t) => t ** powers[axis] * (1 - t) ** (2 * degree - powers[axis]),
+      );
+    });
+    // The ends of a line are rounded too, which shows in the length of a short one.
+    expect(error(few, many)).toBeLessThan(5e-14 + 1e-16 / size);
+  };
+  fc.assert(fc.property(cases, holds), { seed: 15, numRuns: 10 });
 });
 
 test.each([

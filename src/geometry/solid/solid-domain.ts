@@ -121,8 +121,8 @@ export class SolidDomain {
   }
 
   /**
-   * Returns the element's type. Classification takes the same walk as the rule, without a rule and
-   * only until it has seen both sides, so the two cannot disagree.
+   * Returns the element's type. Where rays leave a doubt, classification takes the same walk as the
+   * rule, without a rule and only until it has seen both sides.
    */
   private walkElement(ex: number, ey: number, ez: number, rule: NestedRule | null): number {
     const { cell, polygons } = this;

@@ -5,8 +5,8 @@ import type { Solid } from "../solid.js";
 const CLIPPING_ROOM = 512;
 
 /**
- * A stack of polygons: the parts of triangles in an element or in one of its cells, in the
- * element's local coordinates, anticlockwise seen from outside.
+ * A stack of polygons: the parts of triangles in an element or in one of its cells. They are in the
+ * element's local coordinates, and run anticlockwise seen from outside.
  *
  * A new vertex depends on its edge alone, so the polygons on both sides of the edge get the same bits.
  * Round-off thus moves the surface but never opens it: its rim lies exactly in the cell's faces.
