@@ -15,7 +15,9 @@ import { type Formula, and, choose, not, or } from "./formula.js";
 
 /** Past these, a smaller cell with a simpler level set costs less than going on. */
 const MAX_CHOICES = 24;
-export const MAX_CASES = 256;
+export const MAX_CASES = 8192;
+/** A case under a condition counts this often. Those multiply, while factors and unions only add. */
+const CONDITIONAL_WEIGHT = 128;
 /** Stands for the gap between a strict bound and zero. Its square is still a double. */
 const TINY = 1e-100;
 
@@ -99,7 +101,8 @@ class Expander {
   negative(term: Term): Formula {
     if (term.axes === 0) return term.value < 0;
     if (!this.known.has(term)) {
-      if (++this.cases > this.maxCases) return false;
+      this.cases += this.facts.length > 0 ? CONDITIONAL_WEIGHT : 1;
+      if (this.cases > this.maxCases) return false;
       const formula = this.byFacts(term) ?? this.split(term);
       this.known.set(term, formula);
     }

@@ -7,7 +7,7 @@ import type { Expression } from "./expression/tree.js";
 import { type Expansion, expand, unexpanded } from "./pieces.js";
 
 /** A half-space, however it is written, has no more cases than this. */
-const PLAIN_CASES = 32;
+const PLAIN_CASES = 1024;
 
 /**
  * Where a level set is negative. Its expansion serves to recognize all space, none and a

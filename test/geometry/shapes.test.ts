@@ -60,6 +60,7 @@ test.each([
   ["x>0.1 ? y<0.2 : z>0.5", 2 * (0.9 * 1.2 + 1.1 * 0.5)],
   ["if(max(x,0)<=0,y,1)<0", 2],
   ["1/(x-0.1)-2", 6],
+  [Array.from({ length: 100 }, (_, k) => `(x-${k / 100})`).join(""), 2],
   ["abs(atan2(y,x))>3pi/4", 2],
   ["mod(atan2(y,x),pi/2)<pi/4", 4],
 ])("planes, however written, are exact (%#)", (geometry, volume) =>
