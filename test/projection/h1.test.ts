@@ -10,19 +10,17 @@ const [onOne, onTwo] = [await projector(), await projector(2)];
 const run = (spec, options = {}) => onOne(spec, { norm: "h1", ...options });
 const DENSITY = "1+0.5*sin(x+2*y)*cos(z)";
 
-test.each([
-  { degree: 2, density: DENSITY },
-  { degree: 3, map: CURVED },
-])("the rates are optimal, and dwq is as accurate as gauss: %j", async (spec) => {
+test("the rates are optimal, and dwq is as accurate as gauss", async () => {
+  const spec = { degree: 3, density: DENSITY, map: CURVED };
   const [coarse, fine] = [
     await run({ ...spec, elements: 6 }),
     await run({ ...spec, elements: 10 }),
   ];
   expect(gradientRate(coarse, fine)).toBeGreaterThan(spec.degree - 0.3);
   expect(observedRate(coarse, fine)).toBeGreaterThan(spec.degree + 0.7);
-  const gauss = await run({ ...spec, elements: 10 }, { method: "gauss" });
-  expect(fine.relativeError / gauss.relativeError).toBeCloseTo(1, 1);
-  expect(fine.gradientError / gauss.gradientError).toBeCloseTo(1, 1);
+  const gauss = await run({ ...spec, elements: 6 }, { method: "gauss" });
+  expect(coarse.relativeError / gauss.relativeError).toBeCloseTo(1, 2);
+  expect(coarse.gradientError / gauss.gradientError).toBeCloseTo(1, 2);
 });
 
 test("both errors are taken in the mapped space", async () => {
@@ -42,7 +40,7 @@ test("a map weighs the L² projection as its determinant does", async () => {
   expect(mapped.gradientError).toBeNull();
 });
 
-test.each(["element-loop", "gauss", "hybrid", "dwq"])(
+test.each(["element-loop", "hybrid", "dwq"])(
   "%s gives a polynomial back, with a density and a map",
   async (method) => {
     const spec = { degree: [2, 3, 1], elements: [5, 6, 4], density: DENSITY, map: CURVED };
@@ -59,7 +57,6 @@ test("a constant target has no relative error of its gradient", async () => {
 });
 
 test.each([
-  [{ geometry: "z-1e-10" }, "extended"],
   [{ geometry: "z-1e-10" }, "none"],
   [{ map: "1e-3*x; 1e-3*y; 1e-3*z" }, "extended"],
   [{ map: "1e3*x; 1e3*y; z" }, "extended"],

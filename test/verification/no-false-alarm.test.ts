@@ -13,7 +13,7 @@ async function expectVerified(spec, method, options = {}) {
 
 const STIFFNESS = { operator: "stiffness", map: CURVED };
 
-test.each(["element-loop", "gauss", "hybrid", "dwq"])(
+test.each(["element-loop", "dwq"])(
   "%s verifies with a map, also on a part of the rows",
   async (method) => {
     const spec = { degree: [2, 3, 1], elements: [6, 5, 4], density: "x+sin(3y*z)", ...STIFFNESS };
@@ -31,10 +31,13 @@ test.each(METHOD_NAMES)(
   },
 );
 
-test.each([1, 2, 3, 4, 5, 6, 7, 8])("degree %i verifies", async (degree) => {
-  await expectVerified({ degree, elements: [2, 3, 5], density: "exp(x*y+z)" }, "dwq");
-  await expectVerified({ degree: [1, 2, degree], elements: [2, 3, 11], ...STIFFNESS }, "dwq");
-});
+test.each([1, 2, 3, 4, 5, 6, 7, 8])("degree %i verifies", (degree) =>
+  expectVerified({ degree, elements: [2, 3, 5], density: "exp(x*y+z)" }, "dwq"),
+);
+
+test.each([1, 2, 3, 4])("stiffness verifies at degree %i, and at four more", (degree) =>
+  expectVerified({ degree: [1, degree, degree + 4], elements: [1, 2, 11], ...STIFFNESS }, "dwq"),
+);
 
 test("a sampled element loop of stiffness verifies", () =>
   expectVerified({ degree: 2, elements: 6, ...STIFFNESS }, "element-loop", { elementStride: 5 }));

@@ -96,6 +96,15 @@ export class Coefficients {
     this.bend(jacobian, points.points);
   }
 
+  /** Whether the operator is mass, with a coefficient that is positive and about its own size. */
+  isPositive({ points }: Points): boolean {
+    const mass = this.values[MASS];
+    const size = this.sizes[MASS];
+    let positive = this.parts[0] === VALUE;
+    for (let k = 0; k < points && positive; k++) positive = size[k] < 2 * mass[k];
+    return positive;
+  }
+
   /** out[test] = weight · Σ coefficient · input[trial], per point. The operator is symmetric. */
   apply(
     points: Points,

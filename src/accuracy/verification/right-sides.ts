@@ -24,7 +24,9 @@ export class RightSides {
   private readonly atGaussPoints: Triple<GaussTables>;
   private readonly rows: RowQuadrature;
   private readonly products: RowSums;
+  /** Of the terms that may cancel, if the element has any. The others are their own size. */
   private readonly sizes: RowSums;
+  private cancels = false;
   /** Per part, the probe's size in this element. */
   private readonly probeSizes = new Float64Array(PARTS);
   private readonly inputs = new PointArrays(PARTS);
@@ -59,13 +61,14 @@ export class RightSides {
       this.probeSizes[axis] = 1 / space.bases[axis].width(element[axis]);
     }
     products.clear();
-    sizes.clear();
+    this.cancels = false;
     rows.forEachPoints(this.visit);
     for (let k = 0; k < rows.functions.length; k++) {
       if (rows.functions[k] < 0) continue;
       const at = SIDES * (rows.functions[k] - claim.held.from);
-      values[at + PRODUCT] += rows.own(products, k);
-      values[at + SIZE] += rows.own(sizes, k);
+      const product = rows.own(products, k);
+      values[at + PRODUCT] += product;
+      values[at + SIZE] += Math.abs(product) + (this.cancels ? rows.own(sizes, k) : 0);
     }
   }
 
@@ -81,10 +84,12 @@ export class RightSides {
       else points.product(this.atGaussPoints, part, false, inputs[part]);
     }
     coefficients.apply(points, inputs, integrands);
-    for (const part of parts) {
-      rows.add(this.products, points, integrands[part], part);
-      inputs[part].fill(this.probeSizes[part], 0, points.points);
-    }
+    for (const part of parts) rows.add(this.products, points, integrands[part], part);
+    if (coefficients.isPositive(points)) return;
+
+    if (!this.cancels) this.sizes.clear();
+    this.cancels = true;
+    for (const part of parts) inputs[part].fill(this.probeSizes[part], 0, points.points);
     coefficients.apply(points, inputs, integrands, true);
     for (const part of parts) rows.add(this.sizes, points, integrands[part], part, true);
   }

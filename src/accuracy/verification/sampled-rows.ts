@@ -88,7 +88,10 @@ function recomputeRow(
   const rules = subject.weightedPart(fn);
   const entries = new Float64Array(product(count));
   const sizes = new Float64Array(entries.length);
-  const [local, grid] = [new ElementVector(space), new PointGrid(space)];
+  const grid = new PointGrid(space);
+  // Of one element: its entries, and the sizes of those of their terms that may cancel.
+  const [local, localSizes] = [new ElementVector(space), new ElementVector(space)];
+  const contracted = local.values.slice();
   const [testArrays, integrandArrays] = [new PointArrays(PARTS), new PointArrays(PARTS)];
   const testFunction = perAxis((axis) =>
     new Float64Array(space.functions[axis]).fill(1, index[axis], index[axis] + 1),
@@ -97,28 +100,21 @@ function recomputeRow(
     steps[0] * stride[0] + steps[1] * stride[1] + steps[2] * stride[2];
   const places = Int32Array.from(local.values, (_, k) => placeOf(indicesOf(k, space.order)));
 
-  const add = (
-    points: Sheet | PointGrid,
-    element: Triple,
-    corner: number,
-    ofSizes: boolean,
-  ): void => {
+  const add = (points: Sheet | PointGrid, element: Triple, ofSizes: boolean): void => {
     const [tests, integrands] = [testArrays.fit(points), integrandArrays.fit(points)];
     for (const part of coefficients.parts) {
       if (points instanceof Sheet) points.product(testFunction, part, ofSizes, tests[part]);
       else points.product(rules!, part, ofSizes, tests[part]);
     }
     coefficients.apply(points, tests, integrands, ofSizes);
-    const { values } = local;
-    const row = ofSizes ? sizes : entries;
+    const sums = ofSizes ? localSizes : local;
     for (const part of coefficients.parts) {
-      values.fill(0);
-      if (points instanceof Sheet) local.add(points, integrands[part], part, ofSizes);
+      if (points instanceof Sheet) sums.add(points, integrands[part], part, ofSizes);
       else {
         const splines = perAxis((axis) => subject.rules[axis].splinesOn(element[axis]));
-        points.contract(splines, part, ofSizes, integrands[part], values);
+        points.contract(splines, part, ofSizes, integrands[part], contracted);
+        for (let k = 0; k < contracted.length; k++) sums.values[k] += contracted[k];
       }
-      for (let k = 0; k < values.length; k++) row[corner + places[k]] += values[k];
     }
   };
 
@@ -130,9 +126,11 @@ function recomputeRow(
     team.checkpoint();
     const visit = (points: Sheet | PointGrid): void => {
       coefficients.evaluate(points);
-      add(points, element, placeOf(steps), false);
-      add(points, element, placeOf(steps), true);
+      add(points, element, false);
+      if (points === grid || !coefficients.isPositive(points)) add(points, element, true);
     };
+    local.values.fill(0);
+    localSizes.values.fill(0);
     if (rules?.every(({ from, to }, axis) => from <= element[axis] && element[axis] < to)) {
       grid.place(
         element,
@@ -140,6 +138,11 @@ function recomputeRow(
       );
       visit(grid);
     } else quadrature.forEachSheet(element, type, visit);
+    const corner = placeOf(steps);
+    places.forEach((place, k) => {
+      entries[corner + place] += local.values[k];
+      sizes[corner + place] += Math.max(Math.abs(local.values[k]), localSizes.values[k]);
+    });
   }
   return { entries, sizes };
 }
