@@ -33,9 +33,11 @@ function pointIn(box: Box, fractions: readonly number[] = OFF_CENTRE): Triple {
 }
 
 interface Determinant {
+  /** Whether it is free of kinks and steps. Then it is zero on no part, or on all. */
+  readonly smooth: boolean;
   /** Its value, the size of the products that sum to it, and the mapped point. */
   at(x: number, y: number, z: number): number[];
-  /** Its bounds, and then the largest size of each of its derivatives. */
+  /** Its bounds, and then the largest size of each of its derivatives, infinite at a jump. */
   on(...box: Box): number[];
 }
 
@@ -56,11 +58,13 @@ function compileDeterminant(map: BoxMap): Determinant {
   const slopes = AXES.map((axis) => derivativeOf(graph, root, axis));
   const image = map.map((part) => graph.add(part, "map"));
   const size = products.flat().map((term) => `Math.abs(${nameOf(term)})`);
-  // No slope bounds a jump, which a kink of the map gives its determinant.
-  const steepest = slopes.map(
-    (term) => `phase < Infinity ? Math.max(-${endsOf(term).join(", ")}) : NaN`,
+  const steepest = slopes.map((term, axis) =>
+    root.axes & (1 << axis)
+      ? `phase === Infinity ? phase : Math.max(-${endsOf(term).join(", ")})`
+      : 0,
   );
   return instantiate(`return {
+    smooth: ${root.smooth},
     at(x, y, z) {
       ${valueCode(stepsOf([root, ...products.flat(), ...image]))}
       return [${nameOf(root)}, ${size.join(" + ")}, ${image.map(nameOf).join(", ")}];
@@ -82,6 +86,13 @@ interface Suspect {
 }
 
 const byDoubt = (one: Suspect, other: Suspect): number => one.doubt - other.doubt;
+
+function flat(where: string): InputError {
+  return new InputError(
+    `The map flattens the domain: its Jacobian determinant is zero ${where}. ` +
+      "Give three expressions that together depend on all of x, y and z.",
+  );
+}
 
 /** Throws an InputError at the first point that shows a fault. */
 class FoldSearch {
@@ -105,6 +116,8 @@ class FoldSearch {
   visit(point: Triple, generic: boolean): void {
     const [value, size, ...image] = this.determinant.at(...point);
     if (generic && !image.every(Number.isFinite)) throw notFinite("map", ...point);
+    if (generic && size === 0 && !this.determinant.smooth)
+      throw flat(`around ${describePoint(point)}`);
     if (!(Math.abs(value) > ROUND_OFF.own * size + ROUND_OFF.usual * this.usual)) return;
     if (this.sign === 0) [this.sign, this.witness] = [Math.sign(value), point];
     if (Math.sign(value) === this.sign) return;
@@ -128,7 +141,9 @@ class FoldSearch {
     if (reach <= ROUND_OFF.usual * usual) return [];
 
     const shares = AXES.map((axis) => widthOf(box, axis) / widthOf(whole, axis));
-    const gains = Number.isFinite(reach + change) ? changes : shares;
+    const gains = Number.isFinite(reach + change)
+      ? changes
+      : shares.map((share, axis) => (slopes[axis] === 0 ? 0 : share));
     const axis = gains.indexOf(Math.max(...gains));
     if (!this.isWide(box, axis)) return [];
     // Bounds stay infinite around a pole, so a box's width counts too, and others get their turn.
@@ -249,9 +264,5 @@ export function checkMap(map: BoxMap, shape: Shape): void {
     if (!(error instanceof InputError)) throw error;
     sign = searchDomain(determinant, shape);
   }
-  if (sign !== 0) return;
-  throw new InputError(
-    "The map flattens the domain: its Jacobian determinant is zero everywhere. " +
-      "Give three expressions that together depend on all of x, y and z.",
-  );
+  if (sign === 0) throw flat("everywhere");
 }

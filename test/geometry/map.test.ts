@@ -42,6 +42,8 @@ test("spellings of one map get one name, and the identity is none", async () => 
 
 test.for([
   ["one that reverses orientation", { map: "y; x; z" }],
+  ["a kink", { map: "x + 0.5*abs(x); y; z" }],
+  ["a flat part outside the domain", { map: "max(x, 0); y; z", geometry: "x > 0.1" }],
   ["a tiny one", { map: "1e-9*x; 1e-9*y; 1e-9*z" }],
   ["the axis of polar coordinates", { map: POLAR, box: [0, 1, 0, 6.3, 0, 1] }],
   ["the poles of spherical ones", { map: SPHERICAL, box: [0, 1, 0, Math.PI, 0, 6.3] }],
@@ -59,9 +61,10 @@ test.for([
 test.for([
   ["across the box", { map: POLAR }],
   ["at a kink", { map: "abs(x-0.1); y; z" }],
-  ["between two steps", { map: "0.3<x<0.33 ? -x : x; y; z" }],
+  ["between two steps", { map: "0.3<x<0.301 ? -x : x; y; z" }],
   ["in a sliver", { map: POLAR, geometry: "x > -1e-4" }],
   ["between two parts", { map: "x^2; y; z", geometry: "abs(x) > 0.5" }],
+  ["between two kinks", { map: "x - 2*min(max(x, 0.3), 0.3001); y; z" }],
   ["that is small", { map: pleat([0.31, -0.47, 0.13], 0.001) }],
   ["that is shallow", { map: "x^3/3 - 0.3*x^2 + x*(0.09 + (y-0.2)^2 + (z+0.6)^2 - 1e-6); y; z" }],
   [
@@ -96,6 +99,7 @@ test.for([
   [{ map: "x, y, z" }, /three expressions with semicolons/],
   [{ map: "x; y; 0" }, /zero everywhere/],
   [{ map: "sin(x+2y); cos(x+2y)*exp(x+2y); z" }, /zero everywhere/],
+  [{ map: "max(x, 0); y; z" }, /zero around \(x, y, z\) = \(-/],
   [{ map: "sqrt(x); y; z" }, /map is not finite at \(x, y, z\) = \(-/],
   [{ operator: "laplace" }, /"mass" or "stiffness"/],
 ])("%j is refused", async ([spec, message]) => {
