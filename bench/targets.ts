@@ -9,10 +9,13 @@ import type { Item, Section } from "../src/report/document.js";
 import { renderMarkdown } from "../src/report/markdown.js";
 import { formatSeconds, plural } from "../src/base/text/format.js";
 import { note } from "../src/base/text/output.js";
+import { saveRecord } from "./regression/script.js";
 import { Bench } from "./targets/bench.js";
 import { measurePeers } from "./targets/peers.js";
 import { measurePlane, measureSampledBaseline } from "./targets/plane.js";
+import { measureDistance, measureSolid, measureTriangles } from "./targets/shapes.js";
 import { measureGrowth, measureMemory } from "./targets/size.js";
+import { measureMapped, measureStiffness } from "./targets/stiffness.js";
 import { type Target, targetTable } from "./targets/target.js";
 import { measurePrediction, measureSerialShare, measureThreads } from "./targets/threads.js";
 
@@ -25,6 +28,11 @@ const PARTS = {
   serial: { title: "The serial share", measure: measureSerialShare },
   growth: { title: "Growth", measure: measureGrowth },
   memory: { title: "Memory", measure: measureMemory },
+  stiffness: { title: "Stiffness over mass", measure: measureStiffness },
+  mapped: { title: "Mapped stiffness beside IgASF", measure: measureMapped },
+  solid: { title: "A solid beside the release's sphere", measure: measureSolid },
+  triangles: { title: "Growth with the triangles", measure: measureTriangles },
+  distance: { title: "An exact distance", measure: measureDistance },
 };
 const PART_NAMES = Object.keys(PARTS) as (keyof typeof PARTS)[];
 
@@ -40,6 +48,9 @@ function readArgs(words: string[]): Args {
       igasf: flag("The folder of a built IgASF, with runTest-release"),
       pyiga: flag("The folder that holds a built pyiga package"),
       python: flag("The Python that pyiga was built for (python3)"),
+      solid: flag("An STL or OBJ file, for the part solid"),
+      release: flag("The folder of another built cutbench, whose sphere that part times"),
+      out: flag("A folder for each part's figures, as JSON"),
       degree: flag("Some of the degrees 2,4,6"),
       rounds: flag("Rounds for every part, in place of its own few"),
       elements: flag("For a quick trial, shrink every mesh by this over 32"),
@@ -63,6 +74,8 @@ async function main(args: Args): Promise<void> {
     igasf: args.text("igasf"),
     pyiga: args.text("pyiga"),
     python: args.text("python") ?? "python3",
+    solid: args.text("solid"),
+    release: args.text("release"),
   });
   const targets: Target[] = [];
   const sections: Section[] = [];
@@ -73,6 +86,8 @@ async function main(args: Args): Promise<void> {
       const findings = await measure(bench);
       targets.push(...findings.targets);
       sections.push({ title, items: findings.details });
+      const record = { elements: bench.settings.elements, ...findings };
+      await saveRecord(args.text("out"), `targets-${name}`, record);
     } catch (error) {
       // The other parts' minutes are not lost to one that fails.
       if (!(error instanceof RunError || error instanceof InputError)) throw error;

@@ -1,3 +1,6 @@
+import { indicesOf } from "../../src/base/axes.js";
+import { sum } from "../../src/base/statistics/summary.js";
+
 /**
  * A mass matrix on the uncut box [-1,1]³. The peers take no density, but they take a geometry
  * map, and its Jacobian determinant is one. The map is (x + w·yz, y + w·xz, z + w·xy).
@@ -7,6 +10,58 @@ export interface PeerTask {
   readonly elements: number;
   /** w; 0 gives density 1. */
   readonly warp: number;
+}
+
+/** The stiffness matrix on the uncut box [-1,1]³, under `BENT_MAP`. */
+export type StiffnessTask = Omit<PeerTask, "warp">;
+
+/**
+ * Each mapped coordinate as terms [factor, power of x, of y, of z]. No entry of its Jacobian is
+ * zero, and that is not symmetric, so all six coefficients vary and a transposition would show.
+ */
+const BENT = [
+  [
+    [1, 1, 0, 0],
+    [0.2, 0, 2, 0],
+    [0.1, 1, 0, 1],
+  ],
+  [
+    [1, 0, 1, 0],
+    [0.15, 0, 0, 2],
+    [0.1, 1, 1, 0],
+  ],
+  [
+    [1, 0, 0, 1],
+    [0.2, 2, 0, 0],
+    [0.1, 0, 1, 1],
+  ],
+];
+
+export const BENT_MAP = BENT.map((terms) =>
+  terms
+    .map(([factor, ...powers]) =>
+      [factor, ...powers.flatMap((power, axis) => Array<string>(power).fill("xyz"[axis]))].join(
+        "*",
+      ),
+    )
+    .join(" + "),
+).join("; ");
+
+/** The Bézier coefficients of 1, t and t² on [-1, 1]. */
+const BEZIER = [
+  [1, 1, 1],
+  [-1, 0, 1],
+  [1, -1, 1],
+];
+
+/** The control points of `BENT_MAP` as a triquadratic Bézier volume, x running fastest. */
+export function bentControlPoints(): number[][] {
+  return Array.from({ length: 27 }, (_, point) => {
+    const index = indicesOf(point, [3, 3, 3]);
+    const valueOf = ([factor, ...powers]: number[]): number =>
+      powers.reduce((all, power, axis) => all * BEZIER[power][index[axis]], factor);
+    return BENT.map((terms) => sum(terms.map(valueOf)));
+  });
 }
 
 /** Enough to tell the task's mass matrix from another matrix. */

@@ -17,6 +17,8 @@ import { defaultTimeout, runPlan } from "../../src/harness/run.js";
 import { type BaselineMode, RUN, withDefaults } from "../../src/harness/settings.js";
 import type { ResultCase, ResultFile } from "../../src/harness/results/schema.js";
 import { timedCases, type TimedCase } from "../../src/analysis/timed.js";
+import { formatNumber, formatSeconds } from "../../src/base/text/format.js";
+import { type Item, figure, table, words } from "../../src/report/document.js";
 import { ProgressBar } from "../../src/base/text/output.js";
 
 export interface BenchSettings {
@@ -28,6 +30,9 @@ export interface BenchSettings {
   readonly igasf?: string;
   readonly pyiga?: string;
   readonly python: string;
+  /** An STL or OBJ file, and the folder of another built cutbench. */
+  readonly solid?: string;
+  readonly release?: string;
 }
 
 interface Sampling {
@@ -41,6 +46,9 @@ export interface Guest {
   readonly seconds: number;
   /** Takes a sample on this CPU, or on any, and gives its time. */
   readonly sample: (cpu: number | null) => Promise<number>;
+  /** Before and after the turns of each round. */
+  readonly open?: () => Promise<void>;
+  readonly close?: () => Promise<void>;
 }
 
 /** What the parts of the benchmark share: settings, a progress bar and the warnings so far. */
@@ -111,8 +119,14 @@ export class Bench {
       random: seededRandom(Date.now()),
       timeoutOf: (one: PlannedCase) => defaultTimeout(one, sampleSeconds),
     };
-    const contenders = async (cpu: () => number | null): Promise<Contender[]> =>
-      guests.map(({ seconds, sample }) => ({ threads: 1, seconds, sample: () => sample(cpu()) }));
+    const contenders = async (cpu: () => number | null): Promise<Contender[]> => {
+      for (const guest of guests) await guest.open?.();
+      return guests.map(({ seconds, sample }) => ({
+        threads: 1,
+        seconds,
+        sample: () => sample(cpu()),
+      }));
+    };
 
     const guestSeconds = guests.map((): number[] => []);
     const warningsOf = watchMachine();
@@ -122,7 +136,9 @@ export class Bench {
         const child = new RoundProcess({});
         const times = await new Batch(batch, child, { ...options, round })
           .measure(contenders)
-          .finally(() => child.close());
+          .finally(() =>
+            Promise.all([child.close(), ...guests.map(async ({ close }) => close?.())]),
+          );
         times.forEach((seconds, guest) => guestSeconds[guest].push(seconds));
       }
     }
@@ -132,6 +148,15 @@ export class Bench {
     }
     return { cases, guestSeconds };
   }
+}
+
+/** The times behind some targets. */
+export function timeTable(cases: readonly ResultCase[]): Item {
+  return table("One thread, WebAssembly", timedCases(cases), [
+    words("Case", (one) => `${one.method} ${workloadLabel(one)}`),
+    figure("Time", ({ seconds }) => formatSeconds(seconds)),
+    figure("ns per nonzero", (one) => formatNumber(nanosecondsPerNonzero(one))),
+  ]);
 }
 
 /** The case whose id has each of these parts: "dwq", "p4", "paper". */

@@ -67,17 +67,18 @@ async function timeTask(
     guests.push(await invite(peer, task));
   }
   const grid = { degree, elements, geometry: "none", density: densityOf(task), kernel: kernels };
-  const { cases } = await bench.plan(grid);
+  const gauss = await bench.plan({ ...grid, method: "gauss", kernel: "wasm" });
+  const cases = [...(await bench.plan(grid)).cases, ...gauss.cases];
   const result = await bench.takeTurns(cases, { rounds: bench.rounds(ROUNDS) }, guests);
-  const ours = kernels.map((kernel) => pick(result, kernel));
+  const ours = kernels.map((kernel) => pick(result, "dwq", kernel));
   // The harness has verified the entries.
   for (const { rows, nonzeros } of ours) {
     requireMatrix("cutbench", task, { ...expectedFacts(task), rows, nonzeros });
   }
   return [
-    ...ours.map(({ kernel, seconds }) => ({
+    ...[...ours, pick(result, "gauss")].map(({ method, kernel, seconds }) => ({
       task,
-      name: `cutbench ${kernel}`,
+      name: `cutbench ${kernel}${method === "dwq" ? "" : `, ${method}`}`,
       seconds,
       totalSeconds: seconds,
     })),
@@ -138,7 +139,7 @@ export async function measurePeers(bench: Bench): Promise<Findings> {
   const notes = [
     ...searches.flatMap((search) => ("absent" in search ? [search.absent] : [])),
     ...(obstacle ? [obstacle] : []),
-    "cutbench: dwq over its whole timed region, with classification, layout, rules, density values and dispatch, in buffers that are already allocated.",
+    "cutbench: dwq unless stated, over its whole timed region, with classification, layout, rules, density values and dispatch, in buffers that are already allocated.",
     ...peers.map(({ name, includes, suits }) => {
       const slow = degrees.filter((degree) => !suits({ degree, elements, warp: 0 }));
       return `${name}: ${includes}${slow.length > 0 ? ` Too slow to time at degree ${slow.join(" and ")}.` : ""}`;

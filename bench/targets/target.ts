@@ -9,6 +9,8 @@ export interface Target {
   readonly name: string;
   readonly wanted: string;
   readonly measured: string;
+  /** The numbers behind `measured`. */
+  readonly figure?: Ratio;
   readonly verdict: "met" | "missed" | "undecided" | "not measured";
 }
 
@@ -37,7 +39,13 @@ function judge(
   const [low, high] = interval ?? [value, value];
   const missed = high < least || low > most;
   const verdict = low >= least && high <= most ? "met" : missed ? "missed" : "undecided";
-  return { name, wanted, measured: withInterval(value, interval, format), verdict };
+  return {
+    name,
+    wanted,
+    measured: withInterval(value, interval, format),
+    figure: { value, interval },
+    verdict,
+  };
 }
 
 export function atLeast(name: string, figure: Figure, bound: number, format: Format): Target {

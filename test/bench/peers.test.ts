@@ -6,7 +6,9 @@ import { det, evaluate } from "mathjs";
 import { afterAll, expect, test } from "vitest";
 import { findIgasf, inspectMatrix } from "../../dist/bench/peers/igasf.js";
 import { findPyiga } from "../../dist/bench/peers/pyiga.js";
+import { BENT_MAP, bentControlPoints } from "../../dist/bench/peers/task.js";
 import { cornersOf, densityOf, mismatch } from "../../dist/bench/peers/task.js";
+import { entryDistance } from "../../dist/bench/targets/stiffness.js";
 
 const folder = mkdtempSync(join(tmpdir(), "cutbench-peers-"));
 afterAll(() => rmSync(folder, { recursive: true }));
@@ -29,6 +31,32 @@ test("the density is the Jacobian determinant of the map through the corners", (
   const jacobian = [0, 1, 2].map((component) => [0, 1, 2].map((by) => derivative(component, by)));
   const [x, y, z] = point;
   expect(evaluate(densityOf(task), { x, y, z })).toBeCloseTo(det(jacobian), 13);
+});
+
+test("the bent map is the Bézier volume of its control points", () => {
+  const point = [0.3, -0.7, 0.5];
+  const [x, y, z] = point;
+  const bernstein = point.map((at) => [(1 - at) ** 2 / 4, (1 - at ** 2) / 2, (1 + at) ** 2 / 4]);
+  const weight = (k) =>
+    bernstein.reduce((all, own, axis) => all * own[Math.floor(k / 3 ** axis) % 3], 1);
+  BENT_MAP.split(";").forEach((part, component) => {
+    const value = bentControlPoints().reduce(
+      (sum, control, k) => sum + weight(k) * control[component],
+      0,
+    );
+    expect(value).toBeCloseTo(evaluate(part, { x, y, z }), 14);
+  });
+});
+
+test("two matrices differ by their worst entry, over the roots of its diagonals", () => {
+  const csr = (data, indices = [0, 1, 0, 1]) => ({
+    indptr: Int32Array.of(0, 2, 4),
+    indices: Int32Array.from(indices),
+    data: Float64Array.from(data),
+  });
+  expect(entryDistance(csr([4, 1, 1, 16]), csr([4, 1, 3, 17]))).toBe(0.25);
+  expect(entryDistance(csr([4, 1, 1, 16]), csr([4, NaN, 1, 16]))).toBeNaN();
+  expect(entryDistance(csr([4, 1, 1, 16]), csr([4, 1, 1, 16], [0, 1, 1, 0]))).toBe(Infinity);
 });
 
 test("a stiffness matrix, or another mesh, is told from the mass matrix", () => {
