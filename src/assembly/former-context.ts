@@ -207,6 +207,6 @@ export interface LoadedMethod extends BuiltInMethod {
 export function requireOperator({ name, operators }: LoadedMethod, operator: OperatorName): void {
   if (operators === undefined || operators.includes(operator)) return;
   throw new InputError(
-    `The method ${name} forms only ${operators.join(" and ")} matrices, not ${operator}. Choose another method or --operator.`,
+    `The method ${name} forms only ${operators.join(" and ")} matrices, not ${operator}. Choose another method, such as dwq.`,
   );
 }

@@ -180,6 +180,8 @@ function windowOn(shape: Shape, box: Box): Element[] {
   const mesh = defineMesh({ degree: 1, elements: WINDOWS.elements, box });
   const domain = compileDomain({ ...shape, ...mesh, cutOrder: null });
   const rule = new NestedRule();
+  // An element with very many triangles is sampled by the last part of its rule.
+  rule.consume = () => {};
   return [...classifyAll(domain, mesh)].flatMap((type, element) => {
     if (type === EXTERIOR) return [];
     const index = indicesOf(element, mesh.elements);
