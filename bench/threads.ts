@@ -31,7 +31,9 @@ interface Dispatch {
   readonly threads: number;
   /** The median sample. */
   readonly seconds: number;
-  /** Per sample, with its accounting and the round protocol's message. Null without /proc. */
+  /** What the main thread does within the timed region of a typical sample. */
+  readonly serialSeconds: number;
+  /** Per sample, with its waking, its checks and the round protocol's message. Null without /proc. */
   readonly mainThreadSeconds: number | null;
 }
 
@@ -67,9 +69,16 @@ async function measureDispatch(
     const used = mainThreads.map((ids, side) => threadTimes(ids).running - before[side]);
     const rows: Dispatch[] = [];
     for (const [side, build] of Object.keys(builds).entries()) {
-      const { samples } = await children[side].call("finish", null, TIMEOUT_SECONDS);
+      const { samples, typical } = await children[side].call("finish", null, TIMEOUT_SECONDS);
       const seconds = median(samples.slice(-TURNS.timed));
-      rows.push({ build, threads, seconds, mainThreadSeconds: used[side] / TURNS.timed || null });
+      const mainThreadSeconds = used[side] / TURNS.timed || null;
+      rows.push({
+        build,
+        threads,
+        seconds,
+        serialSeconds: typical.timing.serial,
+        mainThreadSeconds,
+      });
     }
     return rows;
   } finally {
@@ -152,6 +161,7 @@ await runScript(
             words("Build", ({ build }) => build),
             figure("Threads", ({ threads }) => `${threads}`),
             figure("Wall time", ({ seconds }) => formatSeconds(seconds)),
+            figure("Serial work", (row) => formatSeconds(row.serialSeconds)),
             figure("Main thread's CPU time", (row) => formatSeconds(row.mainThreadSeconds)),
           ],
         ),

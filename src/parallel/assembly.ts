@@ -24,7 +24,7 @@ import {
   boardFor,
   postPasses,
 } from "./dispatcher.js";
-import type { Routine, WorkerPool } from "./pool.js";
+import type { Routine, RoutineOptions, WorkerPool } from "./pool.js";
 import { SCHEDULES, type Schedule } from "./schedule.js";
 
 const PROGRESS_MS = 100;
@@ -169,10 +169,15 @@ export class Assembly {
   /** The timed region. It posts no message. */
   async sample(signal?: AbortSignal, onProgress?: (fraction: number) => void): Promise<RunRecord> {
     const { id, dispatcher, allocation, bankLimit, classify, form, scale, reports } = this.prepared;
-    const team = {
-      threads: dispatcher.threads,
-      firstCome: dispatcher.schedule === "dynamic",
-      signal,
+    const firstCome = dispatcher.schedule === "dynamic";
+    const teamFor = (passes: readonly ScheduledPass[]): RoutineOptions => {
+      // Where any worker may take any unit, those beyond the widest stage's would only be woken.
+      const widest = passes.reduce((most, { units }) => Math.max(most, units), 0);
+      return {
+        threads: Math.min(dispatcher.threads, firstCome ? widest : Infinity),
+        firstCome,
+        signal,
+      };
     };
     const { spans } = form.board;
     scale[0] = this.densityScale;
@@ -184,13 +189,13 @@ export class Assembly {
       const classification = dispatcher.classification();
       postPasses(classify.board, classification);
       marks.push(sharedSeconds());
-      await classify.routine(id, team);
+      await classify.routine(id, teamFor(classification));
       marks.push(sharedSeconds());
       packSlabs(this.plan.index, allocation.scratch.to, bankLimit);
       const formation = dispatcher.formation();
       postPasses(form.board, formation);
       marks.push(sharedSeconds());
-      await form.routine(id, team);
+      await form.routine(id, teamFor(formation));
       marks.push(sharedSeconds());
 
       const dispatches = [

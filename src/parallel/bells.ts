@@ -16,6 +16,14 @@ const FIRST_BELL = 2 * LINE;
 const WOKEN_BY_MAIN = 2;
 const WOKEN_BY_WORKER = 4;
 
+/** How many wakings in a row start a team. */
+export function wakingDepth(threads: number): number {
+  let depth = 1;
+  for (let awake = WOKEN_BY_MAIN; awake < threads; depth++)
+    awake = WOKEN_BY_MAIN + WOKEN_BY_WORKER * awake;
+  return depth;
+}
+
 /** Which routine to run, on what, and on how many workers. */
 export interface Order {
   readonly routine: number;
@@ -32,7 +40,8 @@ export class Bells {
 
   /** Sends a worker to its event loop. Call it before posting the message. */
   announceMessage(rank: number): void {
-    this.ring(rank, MESSAGE);
+    this.set(rank, MESSAGE);
+    this.notify(rank);
   }
 
   /**
@@ -65,13 +74,15 @@ export class Bells {
     while (Atomics.load(words, bell) === SILENT) Atomics.wait(words, bell, SILENT);
     if (Atomics.load(words, bell) === MESSAGE) return null;
     this.silence(rank);
+    // This worker may have taken the main thread's CPU before that woke the other.
+    if (rank < WOKEN_BY_MAIN && words[SIZE] > 1) this.notify(1 - rank);
     const over = words[FIRST_COME] !== 0 && Atomics.load(words, SOME_LEFT) !== 0;
     if (!over) this.wake(WOKEN_BY_MAIN + WOKEN_BY_WORKER * rank, WOKEN_BY_WORKER);
     return { routine: words[NUMBER], id: words[ID], size: words[SIZE] };
   }
 
   silence(rank: number): void {
-    Atomics.store(this.words, FIRST_BELL + LINE * rank, SILENT);
+    this.set(rank, SILENT);
   }
 
   /** A worker has done its part of the order. */
@@ -85,11 +96,15 @@ export class Bells {
   private wake(first: number, count: number): void {
     const end = Math.min(first + count, this.words[SIZE]);
     if (first < end) Atomics.add(this.words, RUNNING, end - first);
-    for (let rank = first; rank < end; rank++) this.ring(rank, ROUTINE);
+    for (let rank = first; rank < end; rank++) this.set(rank, ROUTINE);
+    for (let rank = first; rank < end; rank++) this.notify(rank);
   }
 
-  private ring(rank: number, sound: number): void {
+  private set(rank: number, sound: number): void {
     Atomics.store(this.words, FIRST_BELL + LINE * rank, sound);
+  }
+
+  private notify(rank: number): void {
     Atomics.notify(this.words, FIRST_BELL + LINE * rank);
   }
 }

@@ -1,6 +1,7 @@
 // What one thread's timeline would take on more threads.
 import { median, sum } from "../../base/statistics/summary.js";
 import type { PlannedWork } from "../../harness/results/schema.js";
+import { wakingDepth } from "../../parallel/bells.js";
 import { type Schedule, partition } from "../../parallel/schedule.js";
 import type { StageTimeline, Timeline } from "../../parallel/timing.js";
 
@@ -144,7 +145,7 @@ export type Outlook = readonly [best: number, likely: number, worst: number];
 
 /**
  * The overheads on `threads`, from those measured on fewer. Waking and joining workers costs at best
- * the same, likely grows with the depth of a tree over them, and at worst with their number. Serial
+ * the same, likely grows with the depth of the tree that wakes them, and at worst with their number. Serial
  * work at worst grows as the units do that it deals out.
  */
 export function overheadSeconds(
@@ -155,7 +156,7 @@ export function overheadSeconds(
   const waits = dispatch + barriers * barrier;
   return [
     serial + waits,
-    serial + (waits * Math.log2(2 * to)) / Math.log2(2 * from),
+    serial + (waits * wakingDepth(to)) / wakingDepth(from),
     serial * Math.max(units, 1) + (waits * to) / from,
   ];
 }
