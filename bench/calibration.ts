@@ -14,6 +14,8 @@ interface Scenario {
   readonly title: string;
   readonly runs: number;
   readonly flags: readonly string[];
+  /** Successive runs take these in turn. A case on its own has the whole error rate to itself. */
+  readonly threads?: readonly number[];
   readonly loaded?: true;
   readonly slowdown?: Slowdown;
 }
@@ -21,7 +23,7 @@ interface Scenario {
 const SUITE = ["--suite", "calibration"];
 /** Of the suite's cases. A planted slowdown moves from one to the next with each run. */
 const DEGREES = [3, 4, 5, 6];
-const DWQ_ON = ["--degree", "4", "--elements", "16", "--threads"];
+const DWQ = ["--degree", "4", "--elements", "16"];
 
 const SCENARIOS = {
   work: {
@@ -30,29 +32,33 @@ const SCENARIOS = {
     flags: [...SUITE, "--threshold", "1%", "--budget", "60"],
     slowdown: { kind: "work", size: 0.02 },
   },
-  quiet: { title: "Identical builds", runs: 20, flags: [...DWQ_ON, "1,2"] },
+  quiet: { title: "Identical builds", runs: 20, flags: DWQ, threads: [1, 2] },
   loaded: {
     title: "Identical builds, a core loaded on and off",
     runs: 20,
-    flags: [...DWQ_ON, "1,2"],
+    flags: DWQ,
+    threads: [1, 2],
     loaded: true,
   },
   spikes: {
     title: "One sample in five takes twice as long",
     runs: 10,
-    flags: [...DWQ_ON, "1"],
+    flags: DWQ,
+    threads: [1],
     slowdown: { kind: "spikes", size: 0.2 },
   },
   sleep: {
     title: "10% asleep",
     runs: 10,
-    flags: [...DWQ_ON, "1"],
+    flags: DWQ,
+    threads: [1],
     slowdown: { kind: "sleep", size: 0.1 },
   },
   serial: {
     title: "A serial section costs two threads 10%",
     runs: 10,
-    flags: [...DWQ_ON, "2"],
+    flags: DWQ,
+    threads: [2],
     slowdown: { kind: "serial", size: 0.1 },
   },
 } satisfies Record<string, Scenario>;
@@ -66,7 +72,12 @@ interface Run {
   readonly comparison: AbComparison;
 }
 
-function runOnce({ flags, slowdown }: Scenario, run: number, folder: string): Run {
+function runOnce(scenario: Scenario, run: number, folder: string): Run {
+  const { threads, slowdown } = scenario;
+  const flags = [
+    ...scenario.flags,
+    ...(threads ? ["--threads", `${threads[run % threads.length]}`] : []),
+  ];
   const degree = flags.includes(SUITE[0]) ? DEGREES[run % DEGREES.length] : 4;
   const head = copyBuild(join(folder, "head"), slowdown && { ...slowdown, degree });
   const { stdout } = cutbench(["ab", copyBuild(join(folder, "base")), head, ...flags, "--json"]);
