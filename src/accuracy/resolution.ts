@@ -1,4 +1,4 @@
-// Whether the mesh resolves ρ·|det J|. Verification cannot tell: it takes the matrix's own points.
+// Whether the mesh resolves ρ, and a map's factor. Verification cannot tell: it takes the matrix's own points.
 import { sharedArray } from "../assembly/plan/mesh-index.js";
 import { SplineSpace } from "../assembly/plan/space.js";
 import { type Triple, indicesOf, perAxis, product } from "../base/axes.js";
@@ -8,7 +8,7 @@ import type { Assembly } from "../parallel/assembly.js";
 import { type Step, poolTask } from "../parallel/task.js";
 import type { Team } from "../parallel/team.js";
 import { gaussRule } from "../spline/gauss.js";
-import { Coefficients, MASS } from "./integration/coefficients.js";
+import { Coefficients } from "./integration/coefficients.js";
 import { ElementQuadrature, type Sheet } from "./integration/element-quadrature.js";
 import { ElementVector } from "./integration/element-vector.js";
 import { PointGrid } from "./integration/point-grid.js";
@@ -68,7 +68,7 @@ const RESOLUTION = poolTask<ResolutionSteps>("resolution");
 
 /**
  * Estimates Σ_i |the error of ∫ρ·B_i| / ∫|ρ| under the rules of an assembly's last run, with
- * |det J| in ρ. For a mass matrix those integrals are the rows' sums. It gives 0 where the error is
+ * a map's factor in ρ. For a mass matrix those integrals are the rows' sums. It gives 0 where the error is
  * too small to warn of. A feature that lies between all the screens' points goes unseen.
  */
 export async function estimateDensityError(
@@ -103,7 +103,7 @@ export async function estimateDensityError(
 
 /** `where` names the cases, or is empty. */
 export function densityWarning(error: number, mapped: boolean, where = ""): string {
-  const subject = mapped ? "the density times the map's determinant" : "the density";
+  const subject = mapped ? "the density times the map's factor" : "the density";
   return (
     `The mesh does not resolve ${subject}${where && ` (${where})`}, so its integrals are off by about ` +
     `${Number((100 * error).toPrecision(2))}%. Use more elements, grade them towards a peak, or put a mesh plane on a jump.`
@@ -124,7 +124,7 @@ function isFiniteIn(work: () => void): boolean {
 /** Runs on every worker. It grades whole elements, and gives the largest difference of the screens. */
 export function screenDensity({ claim, grades }: ScreenInput, team: Team): number {
   const space = new SplineSpace(claim.problem);
-  const coefficients = new Coefficients({ ...claim.problem, operator: "mass" });
+  const coefficients = new Coefficients(claim.problem);
   const screens = SCREENS.map(({ points, weights }) => {
     const counts = perAxis(() => points.length);
     return {
@@ -139,13 +139,12 @@ export function screenDensity({ claim, grades }: ScreenInput, team: Team): numbe
   const screen = (element: Triple): void =>
     screens.forEach(({ grid, masks, weights }, s) => {
       grid.place(element, masks);
-      coefficients.evaluate(grid);
-      const mass = coefficients.values[MASS];
+      const values = coefficients.evaluateTrace(grid);
       let mean = 0;
       let size = 0;
       for (let k = 0; k < weights.length; k++) {
-        mean += weights[k] * mass[k];
-        size += weights[k] * Math.abs(mass[k]);
+        mean += weights[k] * values[k];
+        size += weights[k] * Math.abs(values[k]);
       }
       means[s] = mean;
       sizes[s] = size;
@@ -176,7 +175,7 @@ export function compareDensity(input: CompareInput, team: Team): void {
   const { claim, grades, errors } = input;
   const subject = new Subject(claim);
   const { space, domain } = subject;
-  const coefficients = new Coefficients({ ...claim.problem, operator: "mass" });
+  const coefficients = new Coefficients(claim.problem);
   const rows = new RowQuadrature(subject);
   const [own, reference] = [new RowSums(space), new ElementVector(space)];
   const finer: ElementQuadrature[] = [];
@@ -184,11 +183,10 @@ export function compareDensity(input: CompareInput, team: Team): void {
   let [size, volume] = [0, 0];
   const weigh = (points: Points): Float64Array => {
     const [{ weights }, [data]] = [points, integrand.fit(points)];
-    coefficients.evaluate(points);
-    const mass = coefficients.values[MASS];
+    const values = coefficients.evaluateTrace(points);
     let [moreSize, moreVolume] = [0, 0];
     for (let k = 0; k < points.points; k++) {
-      data[k] = weights[k] * mass[k];
+      data[k] = weights[k] * values[k];
       moreSize += Math.abs(data[k]);
       moreVolume += weights[k];
     }

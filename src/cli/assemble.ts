@@ -175,6 +175,7 @@ async function assembleBlock(args: Args, out: string, rank: Rank): Promise<void>
     nonzeros: nonzerosOf(stream),
     limitedElements: formed?.limitedElements ?? 0,
     limitedError: formed?.limitedError ?? 0,
+    densityError: formed?.densityError ?? 0,
     threads,
     seconds: formed?.seconds ?? 0,
     bytes: formed?.bytes ?? 0,

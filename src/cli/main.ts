@@ -14,7 +14,7 @@ const LINGER_MS = 1000;
 const COMMANDS = {
   run: "Time and verify a set of cases",
   assemble: "Form one matrix, verify it, and write it to a file",
-  project: "Project a function onto the splines, and report L² errors and rates",
+  project: "Project a function onto the splines, and report errors and rates",
   scale: "Measure strong or weak scaling, and say why it stops",
   doctor: "Describe this machine, measure its ceilings, and warn of what would disturb a run",
   paper: "Rerun the paper's experiments, draw its figures, and judge its claims",

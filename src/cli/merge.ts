@@ -1,3 +1,4 @@
+import { densityWarning } from "../accuracy/resolution.js";
 import { resolve } from "node:path";
 import { checkMatrixPath, isMatrixPath, writeMatrixFile } from "../assembly/matrix/matrix-file.js";
 import { InputError } from "../base/errors.js";
@@ -113,6 +114,9 @@ function warnOfBlocks(blocks: readonly Block[]): void {
         blocks.map(({ limitedError }) => limitedError),
       ),
     );
+  const worst = blocks.reduce((one, next) => (next.densityError > one.densityError ? next : one));
+  if (worst.densityError > 0)
+    warn(densityWarning(worst.densityError, false, `block ${worst.index}`));
 }
 
 async function mergeBlockFiles(paths: readonly string[], args: Args): Promise<number> {

@@ -59,6 +59,7 @@ test.each([
   ["if(x<0,1)", /a condition and two values/],
   ["clamp(x,1)", /three arguments/],
   ["1e999", /finite/],
+  ["x % 2", /write mod/],
   ["x<1", /only a geometry/],
   [`${"(".repeat(65)}x${")".repeat(65)}`, /at most 64 deep/],
   [`${"-".repeat(9000)}x`, /over 500 operations/],

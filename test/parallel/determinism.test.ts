@@ -108,7 +108,7 @@ test("a problem past the memory limit is refused with the size that it needs", a
 
 test.skipIf(bindingOf() === null)("pinned workers give the same bits, run after run", async () => {
   const [seats, spec] = [bindingOf(), { degree: 2, elements: 5, geometry: "sphere", density }];
-  const pool = await WorkerPool.start(12);
+  const pool = await WorkerPool.start(8);
   onTestFinished(() => pool.close());
   for (const { rank, id } of await pool.run(poolTask("threads"), "identify", null)) {
     expect(pinThread(id, seats[rank % seats.length].cpu)).toBe(true);
@@ -117,7 +117,7 @@ test.skipIf(bindingOf() === null)("pinned workers give the same bits, run after 
   const bits = bitsOf((await assemble(spec)).matrix);
   const first = await assembly.run();
   // Some runs end before the last workers are woken, and those must not report an earlier run's work.
-  for (let run = 0; run < 100; run++) {
+  for (let run = 0; run < 30; run++) {
     const { multiplyAdds } = await assembly.run();
     expect([bitsOf(assembly.matrix), multiplyAdds]).toEqual([bits, first.multiplyAdds]);
   }

@@ -15,11 +15,11 @@ test("a copy whose matrix is wrong fails at once", async () => {
   const broken = copyBuild(join(scratchFolder(), "copy"));
   appendFileSync(
     join(broken, "dist/src/parallel/assembly.js"),
-    `const run = Assembly.prototype.run;
-     Assembly.prototype.run = async function (...input) {
-       const timing = await run.apply(this, input);
+    `const { sample } = Assembly.prototype;
+     Assembly.prototype.sample = async function (...input) {
+       const record = await sample.apply(this, input);
        this.matrix.banks.forEach((bank) => bank.fill(1));
-       return timing;
+       return record;
      };`,
   );
   const result = await ab(copyBuild(join(scratchFolder(), "copy")), broken);

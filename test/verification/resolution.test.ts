@@ -53,3 +53,9 @@ test("a pole at a point that only the estimate takes is no error", async () => {
   const spec = { geometry: "none", density: "1/hypot(x,y,z)", degree: 3, elements: 5 };
   expect(await estimateOf(spec, "gauss")).toBeGreaterThan(1e-3);
 });
+
+test("a ripple that keeps volumes counts for stiffness, and not for mass", async () => {
+  const spec = { geometry: "none", map: "x+0.2*sin(25*y); y; z", degree: 1, elements: 4 };
+  expect(await estimateOf({ ...spec, operator: "stiffness" })).toBeGreaterThan(0.2);
+  expect(await estimateOf(spec)).toBe(0);
+});

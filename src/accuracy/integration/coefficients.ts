@@ -96,6 +96,15 @@ export class Coefficients {
     this.bend(jacobian, points.points);
   }
 
+  /** One value per point that stands for all: the only coefficient, or the metric's trace. */
+  evaluateTrace(points: Points): Float64Array {
+    this.evaluate(points);
+    const [mass, xx, yy, zz] = this.values;
+    if (this.terms[0].place === MASS) return mass;
+    for (let k = 0; k < points.points; k++) xx[k] += yy[k] + zz[k];
+    return xx;
+  }
+
   /** Whether the operator is mass, with a coefficient that is positive and about its own size. */
   isPositive({ points }: Points): boolean {
     const mass = this.values[MASS];

@@ -49,6 +49,7 @@ function checkCharacters(text: string): void {
   const rest = text.replace(/[<>=!]=/g, "");
   if (rest.includes("=")) throw new UnsupportedSyntax(NO_EQUATION);
   if (/[[\]{}]/.test(text)) throw new UnsupportedSyntax("group terms with round brackets only");
+  if (text.includes("%")) throw new UnsupportedSyntax("write mod(a, b) for a % b");
   const stray = /[^a-z\d_ .,+\-*/^()<>|?:]/u.exec(rest);
   if (stray) {
     throw new UnsupportedSyntax(

@@ -71,6 +71,7 @@ const blockRecordSchema = z
     nonzeros: count,
     limitedElements: count,
     limitedError: z.number().nonnegative().default(0),
+    densityError: z.number().nonnegative().default(0),
     threads: count,
     /** The timed region, once. */
     seconds,
