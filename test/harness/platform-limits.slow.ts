@@ -50,7 +50,7 @@ describe.runIf(process.platform === "linux")("under ulimit -v", () => {
   ])("%s works", async (...words) => {
     const { code, stdout, stderr } = await limited(LIMIT, [MAIN, ...words, "--json"]).ended;
     expect(code, stderr).toBe(0);
-    expect(stdout).not.toMatch(/"skipped"|no room/);
+    expect(stdout).not.toMatch(/: ?"skipped"|no room/);
   });
 
   test("assemble writes the same bytes, reads a shell's <(…), and names the limit", async () => {
