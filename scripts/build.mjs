@@ -15,6 +15,7 @@ import {
   writeFileSync,
 } from "node:fs";
 import { dirname, join } from "node:path";
+import { buildKernels } from "./build-kernels.mjs";
 
 /** Exit code 1 would report a regression, and 2 a bad commit. This one ends a bisection. */
 const NOT_BUILT = `#!/usr/bin/env node
@@ -38,11 +39,18 @@ const fresh = mkdtempSync(join("build", "dist-"));
 process.on("exit", () => rmSync(fresh, { recursive: true, force: true }));
 process.on("SIGINT", () => process.exit(130));
 
-const outcomes = await Promise.all([
-  succeeds(`${scripts["build:ts"]} --outDir ${fresh}`),
-  succeeds(`${scripts["build:wasm"]} --outFile ${fresh}/src/assembly/kernel/kernel.wasm`),
-]);
-if (!outcomes.includes(false)) {
+async function compiles() {
+  if (!(await succeeds(`${scripts["build:ts"]} --outDir ${fresh}`))) return false;
+  try {
+    await buildKernels(fresh);
+    return true;
+  } catch (error) {
+    console.error(error);
+    return false;
+  }
+}
+
+if (await compiles()) {
   mkdirSync("dist", { recursive: true });
   const stale = readdirSync("dist", { recursive: true }).filter(
     (name) => !existsSync(join(fresh, name)),

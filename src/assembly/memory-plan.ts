@@ -1,6 +1,6 @@
 import { InputError } from "../base/errors.js";
 import { HEAP_LIMIT, createHeap } from "./kernel/heap.js";
-import { JsBackend } from "./kernel/js-backend.js";
+import { IDLE } from "./kernel/jobs.js";
 import { formatBytes } from "../base/text/format.js";
 import { type AssemblyPlan, Classification, Formation } from "./formation.js";
 import type { SlotCounts } from "./inputs/inputs.js";
@@ -20,7 +20,7 @@ let placeholder: WebAssembly.Memory | undefined;
 export function hollowFormation(classification: Classification, slots: SlotCounts): Formation {
   const heap = (placeholder ??= createHeap(0));
   const memory = { heap, banks: [], slots, scratchPerThread: 0 };
-  const formation = new Formation(classification, memory, new JsBackend(heap), 0, () => {});
+  const formation = new Formation(classification, memory, IDLE, 0, () => {});
   // A user's former takes no scratch from the heap, and its code runs in workers only.
   const { method } = classification.plan;
   if (method.file === null) formation.createFormer(method);

@@ -1,4 +1,4 @@
-import { type Triple, product } from "../base/axes.js";
+import { type Axis, type Triple, product } from "../base/axes.js";
 import type { Arena } from "./kernel/heap.js";
 import { type Kernel, type Operand, operands } from "./kernel/kernel.js";
 import type { MeshIndex } from "./plan/mesh-index.js";
@@ -52,11 +52,15 @@ export class RowStore {
     this.transposed = arena.take(space.layout.mostColumns);
   }
 
+  /** Whether a slab's rows are formed in place. Neighbours in a pencil then follow each other. */
+  isDirect(slab: number, sweep: Sweep): boolean {
+    return sweep[2] === this.space.mainSweep[2] && this.index.slabBank[slab] === 0;
+  }
+
   /** The address at which to form a row of a sweep's slab as [c][b][a], before `close`. */
   open(fn: number, slab: number, sweep: Sweep): number {
     const { index } = this;
-    const direct = sweep[2] === this.space.mainSweep[2] && index.slabBank[slab] === 0;
-    return direct ? index.slabStart[slab] + index.rowOffset[fn] : this.formed;
+    return this.isDirect(slab, sweep) ? index.slabStart[slab] + index.rowOffset[fn] : this.formed;
   }
 
   close(fn: number, address: number, sweep: Sweep): void {
@@ -126,21 +130,31 @@ export class RowStore {
     }
   }
 
-  private move(fn: number, { 0: a, 1: b, 2: c }: Sweep): void {
+  private move(fn: number, { 2: axis }: Sweep): void {
     const { kernel, space } = this;
-    const { index, count, stride } = space.layout.box(fn);
-    const slab = index[space.mainSweep[0]];
+    const { 0: a, 1: b, 2: c } = space.mainSweep;
+    const slab = this.indexOf(fn, a);
+    const line = space.layout.columnCount(a, slab);
+    const lines = space.layout.columnCount(b, this.indexOf(fn, b));
+    const faces = space.layout.columnCount(c, this.indexOf(fn, c));
     const bank = this.index.slabBank[slab];
     const start = this.index.slabStart[slab] + this.index.rowOffset[fn];
-    let row = this.formed;
-    if (c !== space.mainSweep[2]) {
-      row = bank === 0 ? start : this.transposed;
-      source.at(this.formed, count[b], count[a]).batch(count[c], count[a] * count[b]);
-      target.at(row, count[b], count[a], stride[b], stride[a]).batch(count[c], stride[c]);
-      kernel.copy(target, "=", source);
+    const row = axis === c ? this.formed : bank === 0 ? start : this.transposed;
+    // The other sweeps keep the order of the main one's axes, and form [b][c][a] or [a][c][b].
+    if (axis === b) {
+      source.at(this.formed, lines, line, faces * line).batch(faces, line);
+      kernel.copy(target.at(row, lines, line).batch(faces, lines * line), "=", source);
+    } else if (axis === a) {
+      source.at(this.formed, line, faces * lines);
+      kernel.copy(target.at(row, faces * lines, line).transposed(), "=", source);
     }
     if (bank === 0) return;
     kernel.flush();
-    this.banks[bank].set(kernel.values.subarray(row, row + product(count)), start);
+    this.banks[bank].set(kernel.values.subarray(row, row + line * lines * faces), start);
+  }
+
+  private indexOf(fn: number, axis: Axis): number {
+    const { functionStride, functions } = this.space;
+    return ((fn / functionStride[axis]) | 0) % functions[axis];
   }
 }

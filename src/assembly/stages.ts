@@ -79,6 +79,7 @@ export function sweepTile(sweep: RowSweep, tile: PencilTile): void {
     while (sweep.nextStretch(BY_LAYERS)) {
       sweep.sumGaussElements();
       sweep.sumCutElements();
+      sweep.sumMixedTerms();
       sweep.finishRows();
     }
   }

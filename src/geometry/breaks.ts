@@ -16,6 +16,8 @@ export class Breaks {
   /** Increasing, from the cell's start to its end. */
   at: Float64Array = new Float64Array(64);
   count = 0;
+  /** False if the search of an edge gave up, so that breaks may be missing. */
+  complete = true;
 
   private axis = 0;
   private visits = 0;
@@ -91,6 +93,7 @@ export class Breaks {
     this.at[0] = this.cell.box[2 * axis];
     this.at[1] = this.cell.box[2 * axis + 1];
     this.count = 2;
+    this.complete = true;
   }
 
   /** Starts a search on one face of the cell. */
@@ -106,6 +109,7 @@ export class Breaks {
     const surface = this.cell.active[a];
     const monotone = known[SLOPES + 2 * axis] >= 0 || known[SLOPES + 2 * axis + 1] <= 0;
     if (monotone || ++this.visits > this.cell.maxVisits) {
+      this.complete &&= monotone;
       for (let k = 0; k < 3; k++) point[k] = box[2 * k];
       if (surface.code.crossing[axis](point, box, surface.bounds) & CHANGES_SIGN) this.addRoot(a);
       return;

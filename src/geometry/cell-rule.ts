@@ -2,6 +2,7 @@ import { type Rule, gaussRule } from "../spline/gauss.js";
 import { Breaks } from "./breaks.js";
 import { type Cell, MAX_ACTIVE } from "./cell.js";
 import type { Directions } from "./directions.js";
+import { GraphSheets } from "./graph-sheets.js";
 import { NestedRule, axisOrder } from "./nested-rule.js";
 import { CHANGES_SIGN, POINT_SIZE, ROOT, STARTS_NEGATIVE } from "./surface-code.js";
 import { centreOf, isLevel, widthOf } from "./surface.js";
@@ -41,6 +42,7 @@ export class CellRule {
 
   private readonly outerBreaks: Breaks;
   private readonly middleBreaks: Breaks;
+  private readonly graph: GraphSheets;
   private readonly point = new Float64Array(POINT_SIZE);
   /** The roots on the current line, and the bit of each one's surface. */
   private readonly roots = new Float64Array(MAX_ACTIVE + 1);
@@ -63,6 +65,7 @@ export class CellRule {
   ) {
     this.outerBreaks = new Breaks(cell, directions);
     this.middleBreaks = new Breaks(cell, directions);
+    this.graph = new GraphSheets(cell, directions, this.element, PROBE.points[0]);
   }
 
   /** Adds a cell that is wholly inside. */
@@ -139,7 +142,11 @@ export class CellRule {
     rule?.addPatch(axes, innerPoints);
     let found = 0;
     outerBreaks.findOuter();
+    const lone = resolved && this.cell.count === 1 && this.cell.active[0].code.roots !== null;
     for (let k = 1; k < outerBreaks.count; k++) {
+      const shape = rule && lone && outerBreaks.complete ? this.addGraphSheets(rule, k) : 0;
+      found |= shape;
+      if (shape !== 0) continue;
       const from = outerBreaks.at[k - 1];
       const width = outerBreaks.at[k] - from;
       let holds = MIXED;
@@ -149,9 +156,7 @@ export class CellRule {
         found |= holds;
         if (!rule || (holds & HAS_INSIDE) === 0) continue;
       }
-      const unbroken = resolved && this.middleBreaks.count === 2;
-      const { points, weights } =
-        holds !== MIXED ? this.wholeSheets : unbroken ? this.cutSheets : this.brokenSheets;
+      const { points, weights } = this.sheetRule(holds, resolved && this.middleBreaks.count === 2);
       const share = width / widthOf(this.element, outer);
       for (let q = 0; q < points.length; q++) {
         point[outer] = from + width * points[q];
@@ -162,6 +167,22 @@ export class CellRule {
     }
     rule?.dropEmptyPatch();
     return found;
+  }
+
+  /** The quick way for the outer interval that ends at break k. Tells what it holds, or 0 if it failed. */
+  private addGraphSheets(rule: NestedRule, k: number): number {
+    const { graph, point } = this;
+    const { at } = this.outerBreaks;
+    point[this.directions.axes[0]] = at[k - 1] + PROBE.points[0] * (at[k] - at[k - 1]);
+    if (!graph.look(point)) return 0;
+    if (!graph.hasInside) return HAS_OUTSIDE;
+    const holds = graph.hasOutside ? MIXED : HAS_INSIDE;
+    const sheets = this.sheetRule(holds, graph.intervals === 1);
+    return graph.add(rule, at, k, sheets, this.cutLines, this.wholeLines) ? holds : 0;
+  }
+
+  private sheetRule(holds: number, unbroken: boolean): Rule {
+    return holds !== MIXED ? this.wholeSheets : unbroken ? this.cutSheets : this.brokenSheets;
   }
 
   private chooseRules({ straight, curved, extra, survey }: PointCounts, resolved: boolean): void {

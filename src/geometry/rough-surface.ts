@@ -70,5 +70,6 @@ export function compileRough(term: Term, cell: Float64Array): SurfaceCode {
     point[ROOT] = low + (high - low) * secant(first, last);
     return start | CHANGES_SIGN;
   });
-  return { value, gradient, bounds: (_box, bounds) => void bounds.fill(NaN), crossing };
+  const bounds: SurfaceCode["bounds"] = (_box, ends) => void ends.fill(NaN);
+  return { value, gradient, bounds, crossing, roots: null, quadraticAxes: 0 };
 }

@@ -10,6 +10,7 @@ import {
 import { Graph, type Primitive, type Term, derivativeOf, stepsOf } from "./expression/graph.js";
 import { linearFormOf, withLinesCollected } from "./expression/linear-form.js";
 import { VARIABLES } from "./expression/tree.js";
+import { type RootFinder, halleyCode, isQuadratic, rootsCode } from "./root-code.js";
 
 // Numbers pass through arrays, since V8 allocates for a double that crosses a call.
 
@@ -45,6 +46,10 @@ export interface SurfaceCode {
   readonly crossing: Triple<
     (point: Float64Array, box: Float64Array, bounds: Float64Array) => number
   >;
+  /** By the lines' axis, and then the axis across which they lie. Null for a function with kinks. */
+  readonly roots: Triple<Triple<RootFinder>> | null;
+  /** The axes along which `roots` has a closed form, as bits. */
+  readonly quadraticAxes: number;
 }
 
 export const LOAD = "const x = point[0], y = point[1], z = point[2];";
@@ -123,6 +128,10 @@ function compileTemplate(graph: Graph, term: Term): Template {
           ${LOAD} ${crossingCode(graph, term, slopes[axis], axis)}
         }`,
       ).join(", ")}],
+      roots: [${AXES.map(
+        (along) => `[${AXES.map((across) => rootsCode(graph, term, along, across)).join(", ")}]`,
+      ).join(", ")}],
+      quadraticAxes: ${AXES.reduce<number>((bits, axis) => bits | (+isQuadratic(graph, term, axis) << axis), 0)},
     });`,
   );
 }
@@ -131,7 +140,6 @@ function compileTemplate(graph: Graph, term: Term): Template {
 function crossingCode(graph: Graph, term: Term, slope: Term, axis: Axis): string {
   const bend = derivativeOf(graph, slope, axis);
   const moves = (step: Term): boolean => (step.axes & (1 << axis)) !== 0;
-  const quadratic = !moves(bend);
   const evaluate = (at: string, roots: Term[]): string =>
     `const ${VARIABLES[axis]} = ${at};
     ${valueCode(stepsOf(roots).filter(moves), clampFor)}
@@ -141,19 +149,8 @@ function crossingCode(graph: Graph, term: Term, slope: Term, axis: Axis): string
     const slope = Math.sign(last) * Math.sqrt(Math.max(0, b * b - 4 * c * first));
     const step = b * last > 0 ? (-2 * first) / (b + slope) : (slope - b) / (2 * c);
     const root = step > 0 ? Math.min(from + step, to) : from;`;
-  // Convergence is cubic, so after a step of 1e-5 of the width the error is round-off.
-  const iteration = `
-    let low = from, high = to, root = from + (width * first) / (first - last);
-    for (let round = 0; round < 64; round++) {
-      if (!(root > low && root < high)) root = 0.5 * (low + high);
-      ${evaluate("root", [term, slope, bend])}
-      if (value === 0) break;
-      if (value < 0 === first < 0) low = root; else high = root;
-      const newton = value / ${nameOf(slope)};
-      root -= newton / (1 - (0.5 * newton * ${nameOf(bend)}) / ${nameOf(slope)});
-      if (newton !== 0 && Math.abs(newton) <= 1e-5 * width && root >= low && root <= high) break;
-    }
-    if (!(root >= low && root <= high)) root = low;`;
+  const iteration = `let root = from + (width * first) / (first - last);
+    ${halleyCode(graph, term, axis, "first < 0")}`;
   return `${valueCode(
     stepsOf([term, slope, bend]).filter((step) => !moves(step)),
     clampFor,
@@ -166,7 +163,7 @@ function crossingCode(graph: Graph, term: Term, slope: Term, axis: Axis): string
     if (first !== first || last !== last) return 0;
     if (first >= -tolerance && last >= -tolerance) return 0;
     if (first <= tolerance && last <= tolerance) return ${STARTS_NEGATIVE};
-    ${quadratic ? closedForm : iteration}
+    ${isQuadratic(graph, term, axis) ? closedForm : iteration}
     point[${ROOT}] = root;
     return first < 0 ? ${CHANGES_SIGN | STARTS_NEGATIVE} : ${CHANGES_SIGN};`;
 }

@@ -2,7 +2,7 @@ import type { DerivativeOrder, SplineBasis } from "./basis.js";
 
 /**
  * Writes the products of a span's functions in the basis t^m (1 − t)^(2p − m), times `scale`:
- * out[at + (i·(2p + 1) + m)·(p + 1) + j] belongs to the derivative `test` of B_(span + i) times the
+ * out[at + (i·(2p + 1) + m)·row + j] belongs to the derivative `test` of B_(span + i) times the
  * derivative `trial` of B_(span + j). Without derivatives no coefficient is negative. Where the two
  * orders are equal, swapping i and j gives the same bits.
  */
@@ -12,6 +12,7 @@ export function bernsteinProducts(
   scale: number,
   out: Float64Array,
   at: number,
+  row: number,
   test: DerivativeOrder = 0,
   trial: DerivativeOrder = 0,
 ): void {
@@ -28,8 +29,8 @@ export function bernsteinProducts(
         for (let b = Math.max(m - p, 0); b <= Math.min(m, p); b++) {
           sum += tests[b * order + i] * trials[(m - b) * order + j];
         }
-        out[at + (i * terms + m) * order + j] = scale * sum;
-        if (symmetric) out[at + (j * terms + m) * order + i] = scale * sum;
+        out[at + (i * terms + m) * row + j] = scale * sum;
+        if (symmetric) out[at + (j * terms + m) * row + i] = scale * sum;
       }
     }
   }

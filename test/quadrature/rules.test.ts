@@ -88,7 +88,7 @@ describe("splines", () => {
       const values = new Float64Array(p + 1);
       const products = new Float64Array((p + 1) ** 2 * (2 * p + 1));
       basis.evaluate(e, t, values);
-      bernsteinProducts(basis, e, 1, products, 0);
+      bernsteinProducts(basis, e, 1, products, 0, basis.degree + 1);
       expect(Math.min(...products)).toBeGreaterThanOrEqual(0);
       for (let i = 0; i <= p; i++) {
         expect(values[i]).toBeCloseTo(bSpline(basis.knots, e + i, p, x), 8);

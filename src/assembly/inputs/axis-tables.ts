@@ -10,7 +10,8 @@ type ElementPointSets = Record<"count" | "first" | "step", Int32Array>;
 
 /**
  * One direction of an element-wise contraction. For test function e + i, the factor of the element's
- * point k and trial function e + j is at addressOf(e, i) + k·tableRow + j.
+ * point k and trial function e + j is at addressOf(e, i) + k·tableRow + j. Those p + 1 factors have
+ * p zeros on either side; for a weighted rule, as far as the row's box reaches.
  */
 export class ElementFactors {
   readonly count: Int32Array;
@@ -53,16 +54,9 @@ export class ElementFactors {
     return this.byFunction.moveTo(this.addressOf(e, i)).resize(this.order, this.count[e]);
   }
 
-  /** [k][j] without the points whose factors are all zero. */
-  nonzeroOf(e: number, i: number): Operand {
-    const address = this.addressOf(e, i) + this.leadingZeros[i] * this.tableRow;
-    return this.byPoint.moveTo(address).resize(this.count[e] - this.zeros[i], this.order);
-  }
-
-  /** [j][k] without those points, for `functions` values of j that start at `first`. */
-  nonzeroTransposedOf(e: number, i: number, first: number, functions: number): Operand {
-    const address = this.addressOf(e, i) + this.leadingZeros[i] * this.tableRow + first;
-    return this.byFunction.moveTo(address).resize(functions, this.count[e] - this.zeros[i]);
+  /** The address of the first point whose factors are not all zero. */
+  nonzeroAt(e: number, i: number): number {
+    return this.addressOf(e, i) + this.leadingZeros[i] * this.tableRow;
   }
 }
 
@@ -97,6 +91,9 @@ export class AxisTables {
   /** The standard weighted rules, cut up by element. */
   readonly weighted: readonly ElementFactors[];
 
+  /** Per function, how many from it on have as many columns, and equally spaced first points. */
+  readonly alike: Int32Array;
+
   /** Offsets within a rule's record. */
   readonly jointBandsAt: number;
   readonly termsAt: number;
@@ -107,7 +104,7 @@ export class AxisTables {
   private readonly recordSize: number;
   private readonly standardRules: number;
   private readonly discontinuousRules: number;
-  private readonly lastBanded: Banded = { table: 0, tableRow: 0, bands: 0, terms: 0 };
+  private readonly lastBanded: Banded = { table: 0, tableRow: 0, bands: 0, turnStep: 0, terms: 0 };
 
   constructor(
     readonly basis: SplineBasis,
@@ -148,6 +145,11 @@ export class AxisTables {
       quadrature === "dwq" ? 2 * spans * degree * this.recordSize : 0,
     );
     this.weighted = pairs.map((_, pair) => this.weightedFactors(pair));
+    this.alike = new Int32Array(functions).fill(1);
+    const advance = (fn: number): number => this.firstPoint(fn + 1) - this.firstPoint(fn);
+    for (let fn = spans - 2; fn >= degree; fn--) {
+      this.alike[fn] = advance(fn) === advance(fn + 1) ? this.alike[fn + 1] + 1 : 2;
+    }
   }
 
   /** The p + 1 functions' values or derivatives at an element's Gauss point. */
@@ -163,26 +165,32 @@ export class AxisTables {
     return this.firstNested + pair * this.order * this.order;
   }
 
-  /** One pair's rule, as a matrix by column and point. */
-  banded(rule: number, pair: number, { values }: Kernel): Banded {
+  /** One pair's rule, as a matrix by column and point, for some turns. */
+  banded(rule: number, pair: number, { values }: Kernel, turns: number): Banded {
     const { lastBanded } = this;
     lastBanded.bands = rule;
     lastBanded.table = rule + this.tableAt(pair);
     lastBanded.tableRow = this.tableRow;
-    lastBanded.terms = values[rule + this.termsAt] | 0;
+    lastBanded.turnStep = 0;
+    lastBanded.terms = turns * (values[rule + this.termsAt] | 0);
     return lastBanded;
   }
 
   /**
    * All pairs' rules as one matrix, by column and then by point and pair, from some column on. Its
-   * terms count with column 0.
+   * terms count with column 0. Each further turn takes the next record.
    */
-  jointlyBanded(rule: number, column: number, { values }: Kernel): Banded {
-    const { lastBanded } = this;
+  jointlyBanded(rule: number, column: number, { values }: Kernel, turns = 1): Banded {
+    const { lastBanded, recordSize } = this;
+    let terms = 0;
+    for (let turn = 0; column === 0 && turn < turns; turn++) {
+      terms += values[rule + turn * recordSize + this.termsAt] | 0;
+    }
     lastBanded.bands = rule + this.jointBandsAt + column;
     lastBanded.table = rule + this.firstTable + column;
     lastBanded.tableRow = this.width;
-    lastBanded.terms = column === 0 ? (this.pairs.length * values[rule + this.termsAt]) | 0 : 0;
+    lastBanded.turnStep = recordSize;
+    lastBanded.terms = this.pairs.length * terms;
     return lastBanded;
   }
 
@@ -216,17 +224,17 @@ export class AxisTables {
     count: number,
     arena: Arena,
   ): ElementFactors {
-    const { order } = this;
-    const { spans } = this.basis;
-    const start = arena.take(spans * order * count * order);
-    const table = new Int32Array(spans * order).map((_, at) => start + at * count * order);
+    const { order, width } = this;
+    const { spans, degree } = this.basis;
+    const start = arena.take(spans * order * count * width + degree) + degree;
+    const table = new Int32Array(spans * order).map((_, at) => start + at * count * width);
     const all = (value: number): Int32Array => new Int32Array(spans).fill(value);
     const points = { count: all(count), first: all(0), step: all(1) };
     return new ElementFactors(
       points,
       order,
       table,
-      order,
+      width,
       test === trial ? "symmetric" : "unsymmetric",
     );
   }

@@ -6,7 +6,7 @@ import { NOT_NESTED, type SampledBasis, sampleBasis } from "../../spline/weighte
 import { bernsteinProducts } from "../../spline/bernstein.js";
 import type { RulesUnit } from "../plan/units.js";
 import type { Workspace } from "../workspace.js";
-import type { AxisTables } from "./axis-tables.js";
+import type { AxisTables, ElementFactors } from "./axis-tables.js";
 
 /** By the order of the derivative. */
 type Sampled = readonly SampledBasis[];
@@ -26,8 +26,8 @@ export function fillTables(workspace: Workspace, { axis, from, to }: RulesUnit):
     tables.pairs.forEach(({ test, trial }, pair) => {
       if (inputs.gaussCoefficients.count > 0) fillGaussProducts(heap, tables, pair, e);
       if (inputs.moments.count === 0) return;
-      const out = tables.bernstein[pair].addressOf(e, 0);
-      bernsteinProducts(basis, e, basis.width(e), heap, out, test, trial);
+      const out = clearedFactors(heap, tables.bernstein[pair], e);
+      bernsteinProducts(basis, e, basis.width(e), heap, out, tables.width, test, trial);
     });
     for (let side = BELOW; side <= ABOVE; side++) {
       if (index.usedKnots[axis][2 * e + side] === 0) continue;
@@ -64,17 +64,25 @@ function fillPoints(heap: Float64Array, tables: AxisTables, sampled: Sampled, e:
   }
 }
 
+/** The address of an element's factors, once they and the gaps around them are zero. */
+function clearedFactors(heap: Float64Array, factors: ElementFactors, e: number): number {
+  const { order, count, tableRow } = factors;
+  const first = factors.addressOf(e, 0);
+  heap.fill(0, first - (order - 1), first + order * count[e] * tableRow);
+  return first;
+}
+
 function fillGaussProducts(heap: Float64Array, tables: AxisTables, pair: number, e: number): void {
   const { order } = tables;
   const { test, trial } = tables.pairs[pair];
-  let out = tables.gauss[pair].addressOf(e, 0);
+  let out = clearedFactors(heap, tables.gauss[pair], e);
   for (let i = 0; i < order; i++) {
-    for (let q = 0; q < order; q++) {
+    for (let q = 0; q < order; q++, out += tables.width) {
       const value = heap[tables.gaussValuesAt(e, q, test) + i];
       const trials = tables.gaussValuesAt(e, q, trial);
       const weight = heap[tables.gaussWeights + e * order + q];
       // The functions multiply first, so that swapping i and j gives the same bits.
-      for (let j = 0; j < order; j++) heap[out++] = value * heap[trials + j] * weight;
+      for (let j = 0; j < order; j++) heap[out + j] = value * heap[trials + j] * weight;
     }
   }
 }
@@ -114,13 +122,13 @@ function fillRecord(
 
   const from = rule.from === nested ? rule.from + 1 : rule.from;
   const to = rule.to - 1 === nested ? rule.to - 1 : rule.to;
+  const pointsBefore = (e: number): number =>
+    points.start[Math.min(Math.max(e, from), to)] - firstPoint;
   let terms = 0;
   for (let j = 0; j < width; j++) {
-    const low = Math.max(firstColumn + j - basis.degree, from);
-    const high = Math.min(firstColumn + j + 1, to);
     const band = 2 * (record + j);
-    words[band] = low < high ? points.start[low] - firstPoint : 0;
-    words[band + 1] = low < high ? points.start[high] - firstPoint : 0;
+    words[band] = pointsBefore(firstColumn + j - basis.degree);
+    words[band + 1] = pointsBefore(firstColumn + j + 1);
     words[band + 2 * tables.jointBandsAt] = pairs.length * words[band];
     words[band + 2 * tables.jointBandsAt + 1] = pairs.length * words[band + 1];
     terms += words[band + 1] - words[band];

@@ -1,8 +1,4 @@
-// The contract between the job queue and its back ends. wasm/job.ts and native/kernel.c mirror it.
-
-export const JOB_WORDS = 16;
-
-export const OPERATIONS = { multiply: 0, contract: 1, copy: 2, zero: 3, lineMoments: 4 } as const;
+// The contract between the job queue and the kernels in generate/.
 
 /**
  * The int32 words of a job. An operand's name is its address; its Row, Column and Turn are its
@@ -10,19 +6,60 @@ export const OPERATIONS = { multiply: 0, contract: 1, copy: 2, zero: 3, lineMome
  */
 export const JOB_FIELDS = {
   operation: 0,
-  rows: 1,
-  columns: 2,
-  turns: 3,
-  out: 4,
-  outRow: 5,
-  outTurn: 6,
-  input: 7,
-  inputRow: 8,
-  inputTurn: 9,
-  multiply: { adds: 10, depth: 11, factor: 12, factorRow: 13, factorColumn: 14, factorTurn: 15 },
-  contract: { bands: 10, table: 11, tableRow: 12, start: 13, startRow: 14, startTurn: 15 },
-  copy: { adds: 10, outColumn: 11, inputColumn: 12 },
-  lineMoments: { points: 10, rule: 11, from: 12, length: 13 },
+  /** In words. */
+  length: 1,
+  rows: 2,
+  columns: 3,
+  turns: 4,
+  out: 5,
+  outRow: 6,
+  outTurn: 7,
+  input: 8,
+  inputRow: 9,
+  inputTurn: 10,
+  multiply: { adds: 11, depth: 12, factor: 13, factorRow: 14, factorColumn: 15, factorTurn: 16 },
+  contract: {
+    bands: 11,
+    table: 12,
+    tableRow: 13,
+    tableTurn: 14,
+    start: 15,
+    startRow: 16,
+    startTurn: 17,
+  },
+  copy: { adds: 11, outColumn: 12, inputColumn: 13 },
+  lineMoments: { points: 11, rule: 12, from: 13, length: 14 },
+  /** A part for each bit of `elements` follows. */
+  column: { elements: 11, order: 12, tableRow: 13, parts: 14 },
+  /** A part for each row follows, and then the lines. */
+  staircase: {
+    adds: 11,
+    lead: 12,
+    reach: 13,
+    tableRow: 14,
+    tableTurn: 15,
+    lines: 16,
+    outLine: 17,
+    parts: 18,
+  },
+} as const;
+
+/** The length of a job that has no parts. */
+export const JOB_WORDS = 18;
+
+/** One element's share of a sum. Only `column` has a step of its own for each. */
+export const PART_FIELDS = { points: 0, table: 1, input: 2, inputStep: 3, length: 4 } as const;
+
+export const LINE_FIELDS = { input: 0, elements: 1, length: 2 } as const;
+
+export const OPERATIONS = {
+  multiply: 0,
+  contract: 1,
+  copy: 2,
+  zero: 3,
+  lineMoments: 4,
+  column: 5,
+  staircase: 6,
 } as const;
 
 /** In place of the address `start`. */
@@ -31,12 +68,15 @@ export const FROM_ZERO = -1;
 /** `lineMoments` works on whole groups of this many lines. */
 export const LINE_GROUP = 8;
 
-/** The least value that `lineMoments` gives 1 − t, since it divides by it. */
-export const LEAST_GAP = 2 ** -54;
+/** `column` may write this many rows past its last. */
+export const SPARE_ROWS = 7;
 
 export interface Backend {
   /** Runs `count` jobs in order, starting at the address `jobs`. */
   run(jobs: number, count: number): void;
-  /** Runs independent multiply-adds on registers, and returns how many. It may write address 0. */
+  /** Runs independent multiply-adds on registers, and returns how many. It writes addresses 0–15. */
   spin(steps: number): number;
 }
+
+/** For a kernel that has no heap. */
+export const IDLE: Backend = { run: () => {}, spin: () => 0 };

@@ -1,12 +1,16 @@
 import { type Arena, bufferOf } from "./heap.js";
-import { type Backend, FROM_ZERO, JOB_FIELDS, JOB_WORDS, OPERATIONS } from "./jobs.js";
+import { FROM_ZERO, JOB_FIELDS, JOB_WORDS, LINE_FIELDS, OPERATIONS, PART_FIELDS } from "./jobs.js";
+import type { Backend } from "./jobs.js";
 
-const QUEUE_JOBS = 128;
+const QUEUE_WORDS = 2048;
 const MOST_WORDS = 2 ** 30 - 1;
 
 // V8 folds a module's own constants, but loads an import at each use.
 const FIELD = JOB_FIELDS;
+const PART = PART_FIELDS;
+const LINE = LINE_FIELDS;
 const OPERATION = OPERATIONS;
+const WORDS = JOB_WORDS;
 
 /**
  * A matrix in the heap, or a batch of them: entry (i, j) of turn t is at
@@ -67,15 +71,30 @@ export function* operands(): Generator<Operand, never> {
   for (;;) yield new Operand();
 }
 
-/** A matrix whose row j is zero outside one band of columns. */
+/** A matrix whose row j is zero outside one band of columns. No band starts or ends before the one above it. */
 export interface Banded {
   /** Entry (j, q) is at table + q·tableRow + j. */
   table: number;
   tableRow: number;
   /** The double at bands + j holds two int32: the first q of row j, and one past its last. */
   bands: number;
-  /** The bands' total length, for the count of operations. */
+  /** The distance to the next turn's table, and to its bands. */
+  turnStep: number;
+  /** The bands' total length in all turns, for the count of operations. */
   terms: number;
+}
+
+/** What all elements and lines of a `staircase` share. */
+export class Stairs {
+  tableRow = 0;
+  inputRow = 0;
+  tableTurn = 0;
+  inputTurn = 0;
+  lines = 1;
+  outLine = 0;
+  /** Turn t < lead has only the rows from lead − t up to reach − t. */
+  lead = 0;
+  reach = 0;
 }
 
 /** Segments of [0, 1], and a rule on each. All are addresses. */
@@ -103,7 +122,12 @@ export class Kernel {
   /** Multiply-adds queued so far. Formers that compute in JavaScript add their own. */
   multiplyAdds = 0;
   private readonly queue: number;
+  /** The jobs in the queue, and their words. */
   private queued = 0;
+  private used = 0;
+  /** The first words of the last job, and of its next part or line. */
+  private job = 0;
+  private next = 0;
 
   constructor(
     private readonly backend: Backend,
@@ -112,7 +136,7 @@ export class Kernel {
   ) {
     this.values = new Float64Array(bufferOf(heap));
     this.words = new Int32Array(bufferOf(heap));
-    this.queue = arena.take((QUEUE_JOBS * JOB_WORDS) / 2);
+    this.queue = arena.take(QUEUE_WORDS / 2);
   }
 
   /** out = or += factor · input. */
@@ -136,10 +160,11 @@ export class Kernel {
     words[job + FIELD.contract.bands] = factor.bands;
     words[job + FIELD.contract.table] = factor.table;
     words[job + FIELD.contract.tableRow] = factor.tableRow;
+    words[job + FIELD.contract.tableTurn] = factor.turnStep;
     words[job + FIELD.contract.start] = start === null ? FROM_ZERO : start.address;
     words[job + FIELD.contract.startRow] = start === null ? 0 : start.rowStep;
     words[job + FIELD.contract.startTurn] = start === null ? 0 : start.turnStep;
-    this.multiplyAdds += out.turns * out.columns * factor.terms;
+    this.multiplyAdds += out.columns * factor.terms;
   }
 
   /** out = or += input. */
@@ -152,10 +177,84 @@ export class Kernel {
     words[job + FIELD.copy.inputColumn] = input.columnStep;
   }
 
-  zero(address: number, count: number): void {
-    const job = this.reserve(OPERATION.zero);
-    this.words[job + FIELD.out] = address;
-    this.words[job + FIELD.columns] = count;
+  zero(address: number, count: number, rows = 1, rowStep = 0): void {
+    const { words } = this;
+    const job = this.reserve(OPERATION.zero, WORDS);
+    words[job + FIELD.out] = address;
+    words[job + FIELD.rows] = rows;
+    words[job + FIELD.columns] = count;
+    words[job + FIELD.outRow] = rowStep;
+  }
+
+  /**
+   * Sums over a column of up to `order` elements, given as bits. Call `addColumnPart` for each.
+   * out[t][i][k + j] = Σ_k Σ_q input_k[t][i][q] · table_k[q][j], for j < order. `shape` gives the rows
+   * and turns of every input. The rows of `out` are packed, 2·order − 1 long, and followed by
+   * SPARE_ROWS. A table's rows have order − 1 zeros on either side.
+   */
+  column(out: number, shape: Operand, elements: number, order: number, tableRow: number): void {
+    const { words } = this;
+    const job = this.reserve(OPERATION.column, FIELD.column.parts + order * PART.length);
+    words[job + FIELD.rows] = shape.rows;
+    words[job + FIELD.turns] = shape.turns;
+    words[job + FIELD.out] = out;
+    words[job + FIELD.inputRow] = shape.rowStep;
+    words[job + FIELD.inputTurn] = shape.turnStep;
+    words[job + FIELD.column.elements] = elements;
+    words[job + FIELD.column.order] = order;
+    words[job + FIELD.column.tableRow] = tableRow;
+    this.next = job + FIELD.column.parts;
+  }
+
+  addColumnPart(points: number, table: number, input: number, inputStep: number): void {
+    const { words, next } = this;
+    words[next + PART.points] = points;
+    words[next + PART.table] = table;
+    words[next + PART.input] = input;
+    words[next + PART.inputStep] = inputStep;
+    this.next = next + PART.length;
+  }
+
+  /**
+   * Sums over the elements that a function shares with itself and with the next ones: the last
+   * out.rows − j of its out.rows elements reach row j. For each line,
+   * out[j] = or += Σ_{k ≥ j} Σ_q table_k[q][j] · input_k[q], over the elements k that the line has.
+   * A row that none reaches is not written. Each turn moves on by one element.
+   * Call `setStair` for each k that occurs, and `addLine` for each line. The caller counts the multiply-adds.
+   */
+  staircase(out: Operand, assignment: Assignment, stairs: Stairs): void {
+    const { words } = this;
+    const lines = FIELD.staircase.parts + out.rows * PART.length;
+    const job = this.reserve(OPERATION.staircase, lines + stairs.lines * LINE.length);
+    this.describe(job, out);
+    words[job + FIELD.inputRow] = stairs.inputRow;
+    words[job + FIELD.inputTurn] = stairs.inputTurn;
+    words[job + FIELD.staircase.adds] = assignment === "+=" ? 1 : 0;
+    words[job + FIELD.staircase.lead] = stairs.lead;
+    words[job + FIELD.staircase.reach] = stairs.reach;
+    words[job + FIELD.staircase.tableRow] = stairs.tableRow;
+    words[job + FIELD.staircase.tableTurn] = stairs.tableTurn;
+    words[job + FIELD.staircase.lines] = stairs.lines;
+    words[job + FIELD.staircase.outLine] = stairs.outLine;
+    this.job = job;
+    this.next = job + lines;
+  }
+
+  /** `input` counts from each line's own. */
+  setStair(k: number, points: number, table: number, input: number): void {
+    const { words } = this;
+    const part = this.job + FIELD.staircase.parts + k * PART.length;
+    words[part + PART.points] = points;
+    words[part + PART.table] = table;
+    words[part + PART.input] = input;
+  }
+
+  /** Bit t + k of `elements` stands for element k of turn t. */
+  addLine(input: number, elements: number): void {
+    const { words, next } = this;
+    words[next + LINE.input] = input;
+    words[next + LINE.elements] = elements;
+    this.next = next + LINE.length;
   }
 
   /**
@@ -175,38 +274,46 @@ export class Kernel {
 
   flush(): void {
     const count = this.queued;
-    this.queued = 0;
+    this.queued = this.used = 0;
     if (count > 0) this.backend.run(this.queue, count);
   }
 
   /** Drops what an aborted run left in the queue. */
   discard(): void {
-    this.queued = this.multiplyAdds = 0;
+    this.queued = this.used = this.multiplyAdds = 0;
   }
 
-  /** Writes the words that all operations share. */
+  /** Starts a job that has no parts. */
   private begin(operation: number, out: Operand, input: Operand): number {
     const { words } = this;
     if (input.columns !== out.columns) misfit(out, input);
-    const job = this.reserve(operation);
-    words[job + FIELD.rows] = out.rows;
-    words[job + FIELD.columns] = out.columns;
-    words[job + FIELD.turns] = out.turns;
-    words[job + FIELD.out] = out.address;
-    words[job + FIELD.outRow] = out.rowStep;
-    words[job + FIELD.outTurn] = out.turnStep;
+    const job = this.reserve(operation, WORDS);
+    this.describe(job, out);
     words[job + FIELD.input] = input.address;
     words[job + FIELD.inputRow] = input.rowStep;
     words[job + FIELD.inputTurn] = input.turnStep;
     return job;
   }
 
+  private describe(job: number, out: Operand): void {
+    const { words } = this;
+    words[job + FIELD.rows] = out.rows;
+    words[job + FIELD.columns] = out.columns;
+    words[job + FIELD.turns] = out.turns;
+    words[job + FIELD.out] = out.address;
+    words[job + FIELD.outRow] = out.rowStep;
+    words[job + FIELD.outTurn] = out.turnStep;
+  }
+
   /** Returns the index of a new job's first word. */
-  private reserve(operation: number): number {
-    if (this.queued === QUEUE_JOBS) this.flush();
+  private reserve(operation: number, length: number): number {
+    if (this.used + length > QUEUE_WORDS) this.flush();
     // The mask tells V8 that adding a field cannot overflow.
-    const job = (2 * this.queue + this.queued++ * JOB_WORDS) & MOST_WORDS;
+    const job = (2 * this.queue + this.used) & MOST_WORDS;
+    this.queued++;
+    this.used += length;
     this.words[job + FIELD.operation] = operation;
+    this.words[job + FIELD.length] = length;
     return job;
   }
 }

@@ -8,7 +8,9 @@ import { PACKAGE_ROOT } from "../../base/files/package.js";
 import { processorName } from "../../base/processor.js";
 
 const SOURCES = join(PACKAGE_ROOT, "src", "assembly", "kernel", "native");
-const FLAGS = ["-O2", "-ffp-contract=fast", "-fno-strict-aliasing", "-shared", "-fPIC"];
+const GENERATED = join(PACKAGE_ROOT, "dist", "src", "assembly", "kernel");
+const FILES = [join(SOURCES, "addon.c"), join(SOURCES, "vector.h"), join(GENERATED, "kernel.h")];
+const FLAGS = ["-O2", "-ffp-contract=off", "-fno-strict-aliasing", "-shared", "-fPIC"];
 
 let addonPath: string | undefined;
 
@@ -20,7 +22,7 @@ export function nativeAddonPath(): string {
   if (addonPath === undefined) {
     const host = [process.platform, process.arch, processorName()];
     const digest = createHash("sha256").update(host.join(" "));
-    for (const name of ["kernel.c", "vector.h"]) digest.update(readFileSync(join(SOURCES, name)));
+    for (const file of FILES) digest.update(readFileSync(file));
     addonPath = join(PACKAGE_ROOT, "build", `kernel-${digest.digest("hex").slice(0, 12)}.node`);
   }
   return addonPath;
@@ -54,7 +56,8 @@ export function buildNativeKernel(target: string, flags: readonly string[]): voi
       ...(process.platform === "darwin" ? ["-undefined", "dynamic_lookup"] : []),
       ...flags,
       `-I${join(headers, "include")}`,
-      join(SOURCES, "kernel.c"),
+      `-I${GENERATED}`,
+      FILES[0],
       "-o",
       draft,
     ],

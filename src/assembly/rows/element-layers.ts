@@ -1,15 +1,15 @@
 import { CUT } from "../../geometry/element-type.js";
 import type { ElementFactors, FactorKind } from "../inputs/axis-tables.js";
-import { toCacheLines } from "../kernel/heap.js";
-import { operands } from "../kernel/kernel.js";
+import { toOddCacheLines } from "../kernel/heap.js";
+import { Stairs, operands } from "../kernel/kernel.js";
 import type { Sweep } from "../plan/space.js";
 import type { Workspace } from "../workspace.js";
 import { ElementColumns } from "./element-columns.js";
-import { LineRing, MISSING } from "./line-ring.js";
-import { type SlabColumns, highestBit, lowestBit } from "./slab-columns.js";
+import { NO_PENCIL, type SlabColumns, highestBit, lowestBit } from "./slab-columns.js";
 
 // Each serves one call, so that its loop aims only the parts that change.
-const [earlier, sums, lending, borrowing] = operands();
+const [ownLines, allLines, factors, earlier] = operands();
+const stairs = new Stairs();
 
 interface LayerTerm {
   readonly columns: ElementColumns;
@@ -32,39 +32,41 @@ export function elementLayers(
   const { space, operator, inputs } = workspace;
   const [a, b, c] = space.inSweep(inputs.tables, sweep);
   const arrays = type === CUT ? inputs.moments : inputs.gaussCoefficients;
-  const faces = Math.min(c.basis.spans, arrays.count) * arrays.shape[sweep[2]];
   const columns = operator.firstContractions(sweep[0], (coefficient, pair) => {
-    const factors = [a[across][pair], b[across][0], c[along][0]] as const;
-    return new ElementColumns(workspace, sweep, slab, arrays, coefficient, factors);
+    const tables = [a[across][pair], b[across][0], c[along][0]] as const;
+    return new ElementColumns(workspace, sweep, slab, type, arrays, coefficient, tables);
   });
   return operator.termsByPair(sweep[2]).map((terms, pair) => {
     const parts = terms.map((term) => ({
       columns: columns.get(term)!,
       alongB: b[across][term.pair[sweep[1]]],
     }));
-    return new ElementLayers(workspace, sweep, slab, type, parts, c[along][pair], faces);
+    const used = arrays.count > 0;
+    return new ElementLayers(workspace, sweep, slab, type, parts, c[along][pair], used);
   });
 }
 
 /**
- * The second contraction, a layer at a time, summed over the terms that share their third.
+ * The second contraction, summed over the terms that share their third. A pencil ib has a line
+ * [ec][qc][ja] for each jb. A layer is written only in the lines that its elements reach.
  *
- * The layers of the last p + 1 pencils are kept: where the factors along b are symmetric, pencil ib
- * has at jb what pencil jb has at ib, bit for bit. A layer holds only the jb that its elements reach.
+ * Where the factors along b are symmetric, pencil ib has at jb what pencil jb has at ib, bit for
+ * bit. Then a pencil holds only its lines from its own on, and the last p + 1 pencils are kept.
  */
 export class ElementLayers {
-  /** The last layer formed is [qc][jb][ja] at this address, for `lines` values of jb from `firstLine`. */
-  layer = 0;
-  firstLine = 0;
-  lines = 0;
-  faceStride = 0;
+  /** The distance between a line's layers, and between a layer's points. */
+  readonly layerStep: number;
+  readonly pointStep: number;
+  private readonly lineStep: number;
+  private readonly degree: number;
   private readonly symmetric: boolean;
-  private readonly orderA: number;
-  private readonly orderB: number;
-  private readonly keptLayers: LineRing;
-  /** Per kept layer, as its pencil's slot and ec: its first jb, and the distance between its faces. */
-  private readonly keptFirst: Int32Array;
-  private readonly keptStride: Int32Array;
+  private readonly start: number;
+  /** Per pencil, the address of its own line. */
+  private readonly ownLine: Int32Array;
+  /** Per layer, the last pencil that has it. */
+  private readonly formedFor: Int32Array;
+  /** The current layer's columns, per term and element along b. */
+  private readonly formed: Int32Array;
 
   constructor(
     private readonly workspace: Workspace,
@@ -73,90 +75,114 @@ export class ElementLayers {
     private readonly type: number,
     private readonly terms: readonly LayerTerm[],
     readonly alongC: ElementFactors,
-    /** The most that a pencil's layers have in all. */
-    faces: number,
+    used: boolean,
   ) {
     const { arena, inputs, space } = workspace;
-    const order = space.order[b];
-    const layers = space.elements[c];
-    const lineSize = faces * toCacheLines(inputs.tables[b].width * inputs.tables[a].width);
-    this.orderA = space.order[a];
-    this.orderB = order;
+    const { order, width } = inputs.tables[b];
+    this.degree = order - 1;
     this.symmetric = terms.every(({ alongB }) => alongB.symmetry === "symmetric");
-    const slots = this.symmetric ? order : 1;
-    this.keptLayers = new LineRing(arena, space.functions[b], slots, layers, lineSize);
-    this.keptFirst = new Int32Array(order * layers);
-    this.keptStride = new Int32Array(order * layers);
+    this.pointStep = inputs.tables[a].width;
+    this.layerStep = alongC.count[0] * this.pointStep;
+    this.lineStep = used ? toOddCacheLines(space.elements[c] * this.layerStep) : 0;
+    this.start = arena.take((this.symmetric ? order * order : width) * this.lineStep);
+    this.ownLine = new Int32Array(space.functions[b]).map(
+      (_, ib) => this.start + (this.symmetric ? (ib % order) * order : order - 1) * this.lineStep,
+    );
+    this.formedFor = new Int32Array(space.elements[c]);
+    this.formed = new Int32Array(terms.length * order);
+  }
+
+  get isCut(): boolean {
+    return this.type === CUT;
   }
 
   /** Forgets the tile before. */
   begin(): void {
     for (const { columns } of this.terms) columns.begin();
-    this.keptLayers.clear();
+    this.formedFor.fill(NO_PENCIL);
   }
 
-  /** Forms layer ec of pencil ib, unless it has no element of this type. */
-  form(ib: number, ec: number): boolean {
-    const { columns, type, terms } = this;
-    const { kernel } = this.workspace;
-    const basis = columns.across;
-    const first = basis.firstSpan(ib);
-    let from = first;
-    let to = basis.endSpan(ib);
-    while (from < to && columns.elementsOf(type, from, ec) === 0) from++;
-    if (from === to) return false;
-    while (columns.elementsOf(type, to - 1, ec) === 0) to--;
+  /** The address of pencil ib's line at jb = ib − p + `line`. */
+  lineAt(ib: number, line: number): number {
+    const ahead = line - this.degree;
+    return ahead < 0 && this.symmetric
+      ? this.ownLine[ib + ahead] - ahead * this.lineStep
+      : this.ownLine[ib] + ahead * this.lineStep;
+  }
 
-    const order = basis.degree + 1;
-    const line = columns.line;
-    const points = this.alongC.count[ec];
-    this.firstLine = from - first;
-    this.lines = to - from + basis.degree;
-    this.faceStride = toCacheLines(this.lines * line);
-    this.layer = this.keptLayers.find(ib, ec);
-    if (this.layer !== MISSING) return true;
+  /** Forms layer ec of pencil ib. Returns its columns as bits, of which k reaches lines k to k + p. */
+  form(ib: number, ec: number): number {
+    const present = this.columns.columnsOf(this.type, ib, ec);
+    if (present !== 0 && this.formedFor[ec] !== ib) this.contract(ib, ec, present);
+    return present;
+  }
 
-    const layer = (this.layer = this.keptLayers.add(ib, ec, points * this.faceStride));
-    const kept = ec * order + this.keptLayers.slotOf[ib];
-    this.keptFirst[kept] = from;
-    this.keptStride[kept] = this.faceStride;
-    kernel.zero(layer, points * this.faceStride);
-    const borrowed = this.symmetric && this.borrowLines(ib, ec, from, line, points);
-    sums.steps(line, 1).batch(points, this.faceStride);
-    for (let eb = from; eb < to; eb++) {
-      const elements = columns.elementsOf(type, eb, ec);
-      if (elements === 0) continue;
-      const low = lowestBit(elements);
-      const width = highestBit(elements) - low + this.orderA;
-      const i = ib - eb;
-      const j = borrowed ? i : 0;
-      const sheet = points * width;
-      earlier.steps(sheet, 1).batch(points, width);
-      sums.moveTo(layer + (eb + j - from) * line + low).resize(order - j, width);
-      for (let k = 0; k < terms.length; k++) {
-        const { alongB } = terms[k];
-        const column = terms[k].columns.form(eb, ec, elements, width);
-        const factors = alongB.nonzeroTransposedOf(eb, i, j, order - j);
-        earlier.moveTo(column + alongB.leadingZeros[i] * sheet).resize(factors.columns, width);
-        kernel.multiply(sums, "+=", factors, earlier);
+  private contract(ib: number, ec: number, present: number): void {
+    const { terms, degree, formed } = this;
+    for (let rest = present; rest !== 0; rest &= rest - 1) {
+      const k = lowestBit(rest);
+      for (let term = 0; term < terms.length; term++) {
+        formed[term * (degree + 1) + k] = terms[term].columns.form(ib - degree + k, ec);
       }
     }
-    return true;
+    if (this.symmetric) {
+      // An earlier pencil that did not need the layer gets the lines that it lends.
+      const first = Math.max(this.formedFor[ec] + 1, ib - degree + lowestBit(present));
+      for (let jb = first; jb <= ib; jb++) this.formOwnLines(jb, ib - jb, ec, present);
+    } else this.formAllLines(ib, ec, present);
+    this.formedFor[ec] = ib;
   }
 
-  /** Copies the lines from `from` to ib out of those pencils' layers, if all of them are kept. */
-  private borrowLines(ib: number, ec: number, from: number, line: number, points: number): boolean {
-    const { keptLayers } = this;
-    const order = this.orderB;
-    for (let jb = from; jb < ib; jb++) if (keptLayers.find(jb, ec) === MISSING) return false;
-    lending.resize(points, line);
-    borrowing.resize(points, line).steps(this.faceStride, 1);
-    for (let jb = from; jb < ib; jb++) {
-      const kept = ec * order + keptLayers.slotOf[jb];
-      lending.moveTo(keptLayers.find(jb, ec) + (ib - this.keptFirst[kept]) * line);
-      borrowing.moveTo(this.layer + (jb - from) * line);
-      this.workspace.kernel.copy(borrowing, "=", lending.steps(this.keptStride[kept], 1));
+  /** Those of pencil jb from jb + `lead` on. `present` is for that later pencil. */
+  private formOwnLines(jb: number, lead: number, ec: number, present: number): void {
+    const { terms, degree, layerStep, formed } = this;
+    const { kernel } = this.workspace;
+    const order = degree + 1;
+    const elements = (present << lead) & ((1 << order) - 1);
+    const end = lead > 0 ? this.columns.endPencil - jb : order;
+    ownLines.moveTo(this.ownLine[jb] + ec * layerStep).resize(order, layerStep);
+    ownLines.steps(this.lineStep, 1);
+    stairs.inputRow = layerStep;
+    stairs.lead = lead;
+    stairs.reach = end;
+    for (let term = 0; term < terms.length; term++) {
+      const { alongB } = terms[term];
+      stairs.tableRow = alongB.tableRow;
+      kernel.staircase(ownLines, term === 0 ? "=" : "+=", stairs);
+      let depth = 0;
+      for (let rest = elements; rest !== 0; rest &= rest - 1) {
+        const k = lowestBit(rest);
+        const i = degree - k;
+        const points = alongB.count[jb - i] - alongB.zeros[i];
+        const column = formed[term * order + k - lead] + alongB.leadingZeros[i] * layerStep;
+        kernel.setStair(k, points, alongB.nonzeroAt(jb - i, i) + i, column);
+        depth += points * (Math.min(k + 1, end) - lead);
+      }
+      kernel.addLine(0, elements);
+      kernel.multiplyAdds += depth * layerStep;
     }
-    return true;
+  }
+
+  private formAllLines(ib: number, ec: number, present: number): void {
+    const { terms, degree, layerStep, lineStep, formed } = this;
+    const { kernel } = this.workspace;
+    const order = degree + 1;
+    const layer = this.start + ec * layerStep;
+    const low = lowestBit(present);
+    kernel.zero(layer + low * lineStep, layerStep, highestBit(present) - low + order, lineStep);
+    allLines.resize(order, layerStep).steps(lineStep, 1);
+    earlier.steps(layerStep, 1);
+    for (let rest = present; rest !== 0; rest &= rest - 1) {
+      const k = lowestBit(rest);
+      const i = degree - k;
+      allLines.moveTo(layer + k * lineStep);
+      for (let term = 0; term < terms.length; term++) {
+        const { alongB } = terms[term];
+        const points = alongB.count[ib - i] - alongB.zeros[i];
+        factors.moveTo(alongB.nonzeroAt(ib - i, i)).resize(order, points).steps(1, alongB.tableRow);
+        earlier.moveTo(formed[term * order + k] + alongB.leadingZeros[i] * layerStep);
+        kernel.multiply(allLines, "+=", factors, earlier.resize(points, layerStep));
+      }
+    }
   }
 }

@@ -1,7 +1,7 @@
 import { CUT, INTERIOR } from "../../geometry/element-type.js";
 import { ABOVE, BELOW, nestedElement } from "../../spline/discontinuous.js";
 import type { AxisTables } from "../inputs/axis-tables.js";
-import { type Operand, operands } from "../kernel/kernel.js";
+import { Stairs, operands } from "../kernel/kernel.js";
 import { CUT_ELEMENTS, INTERIOR_ROWS, regularPhase } from "../phases.js";
 import { NO_BOX, boxKnot, boxSide, boxLayers } from "../plan/mesh-index.js";
 import type { Sweep } from "../plan/space.js";
@@ -9,7 +9,7 @@ import type { PencilTile } from "../plan/tiling.js";
 import type { Workspace } from "../workspace.js";
 import { type ElementLayers, elementLayers } from "./element-layers.js";
 import { PairSums } from "./pair-sums.js";
-import { SlabColumns } from "./slab-columns.js";
+import { SlabColumns, highestBit, lowestBit } from "./slab-columns.js";
 import { WeightedLayers } from "./weighted-layers.js";
 
 // How a sweep forms a row: not at all, by the standard weighted rules, or layer by layer.
@@ -17,7 +17,8 @@ const NOT_HERE = 0;
 export const BY_WEIGHTS = 1;
 export const BY_LAYERS = 2;
 
-const [faces, layer, nestedTable] = operands();
+const [faces, layer] = operands();
+const oneLayer = new Stairs();
 
 /** A thread's sweeps, by the axis of their pencils. They take turns, so they share their scratch. */
 export function rowSweeps(workspace: Workspace): RowSweep[] {
@@ -53,9 +54,9 @@ export class RowSweep {
   private readonly gauss: readonly ElementLayers[];
   private readonly nested: readonly ElementLayers[];
   private readonly cut: readonly ElementLayers[];
-  /** The pairs that are symmetric, and so go through the pair sums; and the others. */
+  /** The pairs whose factors are symmetric; and the others, each with its mirror image. */
   private readonly symmetric: readonly number[];
-  private readonly unsymmetric: readonly number[];
+  private readonly unsymmetric: readonly { pair: number; swapped: number }[];
   private readonly pairs: PairSums;
   /** Per row of the pencil, how it is formed. NOT_HERE follows the last. */
   private readonly ways: Uint8Array;
@@ -86,10 +87,13 @@ export class RowSweep {
     this.cut = elementLayers(workspace, sweep, columns, CUT, "bernstein", "bernstein");
     const pairs = [...c.pairs.keys()];
     this.symmetric = pairs.filter((pair) => c.gauss[pair].symmetry === "symmetric");
-    this.unsymmetric = pairs.filter((pair) => c.gauss[pair].symmetry !== "symmetric");
-    this.pairs = new PairSums(workspace, sweep);
+    this.unsymmetric = c.pairs.flatMap(({ test, trial }, pair) => {
+      const swapped = c.pairs.findIndex((other) => other.test === trial && other.trial === test);
+      return test === trial ? [] : [{ pair, swapped }];
+    });
     this.ways = new Uint8Array(c.basis.functions + 1);
     this.unshared = new Uint8Array(c.basis.spans);
+    this.pairs = new PairSums(workspace, sweep, this.unshared);
     this.functionStep = space.functionStride[sweep[2]];
   }
 
@@ -139,11 +143,15 @@ export class RowSweep {
     const { basis } = tables;
     clock.enter(INTERIOR_ROWS);
     weighted.cover(this.ib, basis.firstSpan(from), basis.endSpan(to - 1));
-    for (let ic = from; ic < to; ic++) {
+    // Neighbours of one shape that go straight into the matrix share a job.
+    const direct = store.isDirect(this.ia, sweep);
+    for (let ic = from, rows = 1; ic < to; ic += rows) {
       const fn = this.functionOf(ic);
       const out = store.open(fn, this.ia, sweep);
-      const rule = tables.jointlyBanded(tables.standardRule(ic), 0, kernel);
-      faces.at(out, basis.endSpan(ic) - basis.firstSpan(ic) + basis.degree, face);
+      const columns = basis.endSpan(ic) - basis.firstSpan(ic) + basis.degree;
+      rows = direct ? Math.min(tables.alike[ic], to - ic) : 1;
+      faces.at(out, columns, face).batch(rows, columns * face);
+      const rule = tables.jointlyBanded(tables.standardRule(ic), 0, kernel, rows);
       kernel.contract(faces, null, rule, weighted.facesOf(ic, face));
       store.close(fn, out, sweep);
     }
@@ -151,47 +159,66 @@ export class RowSweep {
 
   /** Starts the pair sums with the interior elements that all rows of the stretch integrate alike. */
   sumGaussElements(): void {
-    const { ib, pairs, columns, from, to } = this;
+    const { ib, pairs, columns, from, to, symmetric } = this;
+    const { functionType } = this.workspace.index;
     const { basis } = this.tables;
-    const dwq = this.workspace.quadrature === "dwq";
     this.enterPhaseOf(from);
-    pairs.begin(from, to, this.face, columns.line);
-    for (let ec = basis.firstSpan(from), end = basis.endSpan(to - 1); ec < end; ec++) {
-      const unshared = dwq && columns.isWhole(ib, ec);
-      this.unshared[ec] = unshared ? 1 : 0;
-      if (unshared) continue;
-      this.enterPhaseOf(Math.max(ec, from));
-      this.sumLayer(this.gauss, ec);
+    pairs.begin(ib, from, to, this.face, columns.line);
+    if (this.workspace.quadrature === "dwq") {
+      for (let ec = basis.firstSpan(from), end = basis.endSpan(to - 1); ec < end; ec++) {
+        this.unshared[ec] = columns.isWhole(ib, ec) ? 1 : 0;
+      }
+    }
+    // Interior and cut rows book their time apart.
+    for (let first = pairs.first, ic = from; ic < to; first = ic) {
+      const type = functionType[this.functionOf(ic)];
+      this.enterPhaseOf(ic);
+      while (ic < to && functionType[this.functionOf(ic)] === type) ic++;
+      for (let k = 0; k < symmetric.length; k++) pairs.add(this.gauss[symmetric[k]], first, ic);
     }
   }
 
   sumCutElements(): void {
-    const { ib } = this;
-    const { basis } = this.tables;
-    const { clock, inputs } = this.workspace;
-    if (inputs.moments.count === 0) return;
-    for (let ec = basis.firstSpan(this.from), end = basis.endSpan(this.to - 1); ec < end; ec++) {
-      if (!this.columns.hasCut(ib, ec)) continue;
-      clock.enter(CUT_ELEMENTS);
-      this.sumLayer(this.cut, ec);
-    }
-  }
-
-  private sumLayer(byPair: readonly ElementLayers[], ec: number): void {
-    const { symmetric } = this;
+    const { pairs, symmetric } = this;
+    if (!this.hasCutElements()) return;
+    this.workspace.clock.enter(CUT_ELEMENTS);
     for (let k = 0; k < symmetric.length; k++) {
-      const layers = byPair[symmetric[k]];
-      if (layers.form(this.ib, ec)) this.pairs.add(layers, ec);
+      pairs.add(this.cut[symmetric[k]], pairs.first, this.to);
     }
   }
 
-  /** Writes each row from the pair sums, and adds the layers and pairs that they left out. */
+  /** The terms with a derivative along c on one of the two functions only. */
+  sumMixedTerms(): void {
+    const { pairs, unsymmetric, gauss, cut } = this;
+    if (unsymmetric.length === 0) return;
+    this.enterPhaseOf((this.from + this.to) >> 1);
+    pairs.part();
+    for (const { pair, swapped } of unsymmetric) {
+      pairs.addUnsymmetric(gauss[pair], gauss[swapped].alongC);
+    }
+    if (!this.hasCutElements()) return;
+    this.workspace.clock.enter(CUT_ELEMENTS);
+    for (const { pair, swapped } of unsymmetric) {
+      pairs.addUnsymmetric(cut[pair], cut[swapped].alongC);
+    }
+  }
+
+  private hasCutElements(): boolean {
+    const { basis } = this.tables;
+    if (this.workspace.inputs.moments.count === 0) return false;
+    for (let ec = basis.firstSpan(this.from), end = basis.endSpan(this.to - 1); ec < end; ec++) {
+      if (this.columns.columnsOf(CUT, this.ib, ec) !== 0) return true;
+    }
+    return false;
+  }
+
+  /** Writes each row from the pair sums, and adds the layers that they left out. */
   finishRows(): void {
     for (let ic = this.from; ic < this.to; ic++) this.finishRow(ic);
   }
 
   private finishRow(ic: number): void {
-    const { tables, sweep, face, pairs, gauss, unsymmetric } = this;
+    const { tables, sweep, face, pairs, gauss } = this;
     const { kernel, store, index } = this.workspace;
     const { basis } = tables;
     const fn = this.functionOf(ic);
@@ -209,26 +236,14 @@ export class RowSweep {
     } else this.addDwqBox(ic, boxKnot(box, basis, ic), boxSide(box), out);
     const last = end - boxLayers(box, sweep[2], ABOVE);
     for (let ec = first + boxLayers(box, sweep[2], BELOW); ec < last; ec++) {
-      const at = out + (ec - first) * face;
-      if (this.unshared[ec] === 0) {
-        for (let k = 0; k < unsymmetric.length; k++)
-          this.addLayer(gauss[unsymmetric[k]], ic, ec, at);
-      } else for (let pair = 0; pair < gauss.length; pair++) this.addLayer(gauss[pair], ic, ec, at);
+      if (this.unshared[ec] === 0) continue;
+      for (let pair = 0; pair < gauss.length; pair++) {
+        const { alongC } = gauss[pair];
+        const table = alongC.addressOf(ec, ic - ec);
+        this.addLayer(gauss[pair], ec, table, alongC.tableRow, out + (ec - first) * face);
+      }
     }
-    if (unsymmetric.length > 0) this.addUnsymmetricCuts(ic, out);
     store.close(fn, out, sweep);
-  }
-
-  private addUnsymmetricCuts(ic: number, out: number): void {
-    const { basis } = this.tables;
-    const { clock, inputs } = this.workspace;
-    if (inputs.moments.count === 0) return;
-    for (let first = basis.firstSpan(ic), ec = first; ec < basis.endSpan(ic); ec++) {
-      if (!this.columns.hasCut(this.ib, ec)) continue;
-      clock.enter(CUT_ELEMENTS);
-      const at = out + (ec - first) * this.face;
-      for (const pair of this.unsymmetric) this.addLayer(this.cut[pair], ic, ec, at);
-    }
   }
 
   /** Writes a row's pair sums plus its DWQ box: the standard points, and then the nested ones. */
@@ -259,24 +274,35 @@ export class RowSweep {
     kernel.contract(faces, own, tables.jointlyBanded(rule, borrowed, kernel), input);
     if (nests === 0) return;
     for (let pair = 0; pair < this.nested.length; pair++) {
-      this.nested[pair].form(this.ib, beside);
-      nestedTable.at(rule + tables.nestedAt(pair), order, order).transposed();
-      this.addFormed(this.nested[pair], nestedTable, out + (beside - first) * face);
+      const table = rule + tables.nestedAt(pair);
+      this.addLayer(this.nested[pair], beside, table, order, out + (beside - first) * face);
     }
   }
 
-  /** Adds a layer to row ic. `out` is the row's face at the layer's first function. */
-  private addLayer(layers: ElementLayers, ic: number, ec: number, out: number): void {
-    if (layers.form(this.ib, ec))
-      this.addFormed(layers, layers.alongC.transposedOf(ec, ic - ec), out);
-  }
-
-  /** `table` is [jc][qc]. */
-  private addFormed(layers: ElementLayers, table: Operand, out: number): void {
-    const { line } = this.columns;
-    layer.at(layers.layer, table.columns, layers.lines * line, layers.faceStride);
-    faces.at(out + layers.firstLine * line, table.rows, layer.columns, this.face);
-    this.workspace.kernel.multiply(faces, "+=", table, layer);
+  /** Adds a whole layer to one row. `table` is [qc][jc], and `out` the face at its first jc. */
+  private addLayer(
+    layers: ElementLayers,
+    ec: number,
+    table: number,
+    tableRow: number,
+    out: number,
+  ): void {
+    const { ib } = this;
+    const { kernel } = this.workspace;
+    const { order } = this.tables;
+    const { line, across } = this.columns;
+    const columns = layers.form(ib, ec);
+    const low = lowestBit(columns);
+    const end = highestBit(columns) + across.degree + 1;
+    oneLayer.tableRow = tableRow;
+    oneLayer.inputRow = layers.pointStep;
+    oneLayer.lines = end - low;
+    oneLayer.outLine = line;
+    // The last stair reaches all rows.
+    kernel.staircase(faces.at(out, order, line, this.face), "+=", oneLayer);
+    kernel.setStair(order - 1, order, table, ec * layers.layerStep);
+    for (let k = low; k < end; k++) kernel.addLine(layers.lineAt(ib, k), 1 << (order - 1));
+    kernel.multiplyAdds += order * order * this.face;
   }
 
   private functionOf(ic: number): number {

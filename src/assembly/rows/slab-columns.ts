@@ -1,14 +1,23 @@
+import type { Triple } from "../../base/axes.js";
 import { CUT, INTERIOR } from "../../geometry/element-type.js";
 import type { SplineBasis } from "../../spline/basis.js";
 import type { PencilTile } from "../plan/tiling.js";
 import type { Sweep } from "../plan/space.js";
 import type { Workspace } from "../workspace.js";
 
-const UNKNOWN = -1;
+/** In place of a pencil: further back than any support reaches. */
+export const NO_PENCIL = -32;
+
+// A layer's summary has three groups of bits, with one bit per column in each: the columns that
+// have interior elements, those that have cut ones, and those that have any but interior ones.
+const GROUP = 10;
+const ONE_GROUP = (1 << GROUP) - 1;
+const LOWEST = 1 | (1 << GROUP) | (1 << (2 * GROUP));
 
 /**
  * The elements under one slab of rows, as columns along a. A column (eb, ec) is the at most p + 1
  * elements in the slab's support; a layer ec of a pencil is the columns in the pencil's support.
+ * Within a tile, the pencils come in increasing order.
  */
 export class SlabColumns {
   /** The slab's index along a, and the first element of its support. */
@@ -16,66 +25,88 @@ export class SlabColumns {
   first = 0;
   /** How many columns its rows have along a. */
   line = 0;
+  /** One past the tile's last pencil. */
+  endPencil = 0;
   private length = 0;
   /** The basis along b. */
   readonly across: SplineBasis;
   private readonly layers: number;
+  private readonly stride: Triple;
   /** Per column, its interior elements as bits 0–15 and its cut ones as bits 16–30. */
   private readonly masks: Int32Array;
+  /** Per layer, its last summary, and the pencil that it was for. */
+  private readonly summaries: Int32Array;
+  private readonly summarized: Int32Array;
 
   constructor(
     private readonly workspace: Workspace,
     private readonly sweep: Sweep,
   ) {
-    const { elements, bases } = workspace.space;
-    this.across = bases[sweep[1]];
-    this.layers = elements[sweep[2]];
-    this.masks = new Int32Array(elements[sweep[1]] * this.layers);
+    const { space } = workspace;
+    this.across = space.bases[sweep[1]];
+    this.layers = space.elements[sweep[2]];
+    this.stride = space.inSweep(space.elementStride, sweep);
+    this.masks = new Int32Array(space.elements[sweep[1]] * this.layers);
+    this.summaries = new Int32Array(this.layers);
+    this.summarized = new Int32Array(this.layers);
   }
 
-  begin({ slab, from, to }: PencilTile): void {
-    const { across, layers } = this;
+  begin({ slab, to }: PencilTile): void {
     const along = this.workspace.space.bases[this.sweep[0]];
     this.slab = slab;
     this.first = along.firstSpan(slab);
     this.length = along.endSpan(slab) - this.first;
     this.line = this.length + along.degree;
-    this.masks.fill(UNKNOWN, across.firstSpan(from) * layers, across.endSpan(to - 1) * layers);
+    this.endPencil = to;
+    this.summarized.fill(NO_PENCIL);
   }
 
-  /** The column's elements of a type, as bits counted from `first`. */
+  /** The elements of a type in a column that `columnsOf` gave, as bits counted from `first`. */
   elementsOf(type: number, eb: number, ec: number): number {
-    let mask = this.masks[eb * this.layers + ec];
-    if (mask === UNKNOWN) mask = this.scan(eb, ec);
+    const mask = this.masks[eb * this.layers + ec];
     return type === CUT ? mask >> 16 : mask & 0xffff;
+  }
+
+  /** The columns of a layer that have elements of a type. Bit k stands for eb = ib − p + k. */
+  columnsOf(type: number, ib: number, ec: number): number {
+    return (this.summaryOf(ib, ec) >> (type === CUT ? GROUP : 0)) & ONE_GROUP;
   }
 
   /** Whether a layer of pencil ib holds interior elements only. */
   isWhole(ib: number, ec: number): boolean {
-    const all = (1 << this.length) - 1;
-    for (let eb = this.across.firstSpan(ib), end = this.across.endSpan(ib); eb < end; eb++) {
-      if (this.elementsOf(INTERIOR, eb, ec) !== all) return false;
-    }
-    return true;
-  }
-
-  hasCut(ib: number, ec: number): boolean {
-    for (let eb = this.across.firstSpan(ib), end = this.across.endSpan(ib); eb < end; eb++) {
-      if (this.elementsOf(CUT, eb, ec) !== 0) return true;
-    }
-    return false;
+    return this.summaryOf(ib, ec) >> (2 * GROUP) === 0;
   }
 
   /** The number of the column's first element. */
   firstElement(eb: number, ec: number): number {
-    const { sweep } = this;
-    const stride = this.workspace.space.elementStride;
-    return this.first * stride[sweep[0]] + eb * stride[sweep[1]] + ec * stride[sweep[2]];
+    const { stride } = this;
+    return this.first * stride[0] + eb * stride[1] + ec * stride[2];
+  }
+
+  private summaryOf(ib: number, ec: number): number {
+    return this.summarized[ec] === ib ? this.summaries[ec] : this.summarize(ib, ec);
+  }
+
+  /** Shifts in the columns that the last summary lacks. */
+  private summarize(ib: number, ec: number): number {
+    const { degree, spans } = this.across;
+    const all = (1 << this.length) - 1;
+    let summary = this.summaries[ec];
+    for (let eb = Math.max(this.summarized[ec] + 1, ib - degree); eb <= ib; eb++) {
+      summary = (summary & ~LOWEST) >> 1;
+      if (eb < 0 || eb >= spans) continue;
+      const mask = this.scan(eb, ec);
+      const interior = (mask & 0xffff) !== 0 ? 1 : 0;
+      const cut = mask >> 16 !== 0 ? 1 << GROUP : 0;
+      summary |= (interior | cut | (mask !== all ? 1 << (2 * GROUP) : 0)) << degree;
+    }
+    this.summarized[ec] = ib;
+    return (this.summaries[ec] = summary);
   }
 
   private scan(eb: number, ec: number): number {
     const { elementType } = this.workspace.index;
-    const step = this.workspace.space.elementStride[this.sweep[0]];
+    const step = this.stride[0];
     let mask = 0;
     for (let k = 0, element = this.firstElement(eb, ec); k < this.length; k++, element += step) {
       const type = elementType[element];

@@ -89,12 +89,13 @@ export class WeightedLayers {
     }
   }
 
-  /** The pencil's faces of `face` values, by point of row ic and pair. */
+  /** The pencil's faces of `face` values, by point of row ic and pair. Its turn is the next row. */
   facesOf(ic: number, face: number): Operand {
     const { alongC, faceStride } = this;
     const pairs = this.termsByPair.length;
     const first = this.pencil + alongC.firstPoint(ic) * pairs * faceStride;
-    return faces.at(first, alongC.pointCount(ic) * pairs, face, faceStride);
+    const toNext = (alongC.firstPoint(ic + 1) - alongC.firstPoint(ic)) * pairs * faceStride;
+    return faces.at(first, alongC.pointCount(ic) * pairs, face, faceStride).batch(1, toNext);
   }
 
   private formLayers(ib: number, from: number, to: number): void {
@@ -122,7 +123,7 @@ export class WeightedLayers {
       const terms = termsByPair[pair];
       faces.moveTo(this.pencil + start[from] * sheet + pair * faceStride);
       for (let k = 0; k < terms.length; k++) {
-        const rule = alongB.banded(record, terms[k].pairB, kernel);
+        const rule = alongB.banded(record, terms[k].pairB, kernel, points);
         kernel.contract(faces, k > 0 ? faces : null, rule, columns.moveTo(terms[k].sums + first));
       }
     }

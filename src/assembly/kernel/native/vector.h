@@ -1,53 +1,62 @@
-// The widest vector of doubles that the host has, with partial loads and stores.
-#include <string.h>
+// Vectors of 1, 2, 4 and 8 doubles, as far as the host has them. Addresses are integers.
+#include <stdint.h>
 
-#if defined(__AVX512F__)
-#define LANES 8
-#elif defined(__AVX__)
-#define LANES 4
-#else
-#define LANES 2
+#if defined(__AVX__)
+#include <immintrin.h>
+#elif defined(__aarch64__)
+#include <arm_neon.h>
 #endif
 
-#define INLINE static inline __attribute__((always_inline))
-#define UNROLL _Pragma("GCC unroll 16")
+#define INLINE static inline __attribute__((always_inline, unused))
 
-typedef double Vector __attribute__((vector_size(8 * LANES)));
+// Every multiply-add is fused, or none is. Left to the compiler, that would vary with a tile's
+// shape, and the bits with it.
+#if defined(__FMA__) || defined(__AVX512F__) || defined(__aarch64__)
+#define FUSED(fused) fused
+#else
+#define FUSED(fused) sum + a * b
+#endif
 
 // Subtracting zero changes no value, not even −0, so the compiler drops it.
-INLINE Vector splat(double value) { return value - (Vector){0}; }
+#define VECTOR(LANES, fused)                                                                      \
+  typedef Vector##LANES Unaligned##LANES __attribute__((aligned(8)));                             \
+  INLINE Vector##LANES splat##LANES(double value) { return value - (Vector##LANES){0}; }          \
+  INLINE Vector##LANES load##LANES(intptr_t at) { return *(const Unaligned##LANES *)at; }         \
+  INLINE void store##LANES(intptr_t at, Vector##LANES value) { *(Unaligned##LANES *)at = value; } \
+  INLINE Vector##LANES add_product##LANES(Vector##LANES sum, Vector##LANES a, Vector##LANES b) {  \
+    return FUSED(fused);                                                                          \
+  }
+#define WIDE(LANES, fused)                                              \
+  typedef double Vector##LANES __attribute__((vector_size(8 * LANES))); \
+  typedef int64_t Bits##LANES __attribute__((vector_size(8 * LANES)));  \
+  VECTOR(LANES, fused)
 
-INLINE Vector load(const double *from) {
-  Vector value;
-  memcpy(&value, from, sizeof value);
-  return value;
-}
+typedef double Vector1;
+VECTOR(1, __builtin_fma(a, b, sum))
 
-INLINE void store(double *to, Vector value) { memcpy(to, &value, sizeof value); }
-
-#if LANES == 8
-#include <immintrin.h>
-typedef __mmask8 Mask;
-INLINE Mask first_lanes(int count) { return (Mask)((1 << count) - 1); }
-INLINE Vector load_part(const double *from, Mask mask) { return _mm512_maskz_loadu_pd(mask, from); }
-INLINE void store_part(double *to, Mask mask, Vector value) { _mm512_mask_storeu_pd(to, mask, value); }
-#elif LANES == 4
-#include <immintrin.h>
-typedef __m256i Mask;
-INLINE Mask first_lanes(int count) { return _mm256_set_epi64x(-(count > 3), -(count > 2), -(count > 1), -1); }
-INLINE Vector load_part(const double *from, Mask mask) { return _mm256_maskload_pd(from, mask); }
-INLINE void store_part(double *to, Mask mask, Vector value) { _mm256_maskstore_pd(to, mask, value); }
+#if defined(__aarch64__)
+WIDE(2, vfmaq_f64(sum, a, b))
 #else
-typedef int Mask;
-INLINE Mask first_lanes(int count) { return count; }
-INLINE Vector load_part(const double *from, Mask mask) { return (Vector){from[0], from[mask - 1]}; }
-INLINE void store_part(double *to, Mask mask, Vector value) {
-  to[mask - 1] = value[1];
-  to[0] = value[0];
-}
+WIDE(2, _mm_fmadd_pd(a, b, sum))
 #endif
 
-INLINE Vector at_least(Vector value, double least) {
-  __typeof__(value < value) below = value < splat(least);
-  return (Vector)(((__typeof__(below))value & ~below) | ((__typeof__(below))splat(least) & below));
-}
+#if defined(__AVX__)
+WIDE(4, _mm256_fmadd_pd(a, b, sum))
+#endif
+
+#if defined(__AVX512F__)
+WIDE(8, _mm512_fmadd_pd(a, b, sum))
+INLINE Vector8 load8_part(intptr_t at, __mmask8 mask) { return _mm512_maskz_loadu_pd(mask, (const void *)at); }
+INLINE void store8_part(intptr_t at, __mmask8 mask, Vector8 value) { _mm512_mask_storeu_pd((void *)at, mask, value); }
+#endif
+
+INLINE intptr_t load_word(intptr_t at) { return *(const int32_t *)at; }
+
+#define MAX(LANES, a, b) \
+  ((Vector##LANES)(((Bits##LANES)(a) & ~(Bits##LANES)(a < b)) | ((Bits##LANES)(b) & (Bits##LANES)(a < b))))
+
+#if defined(__clang__)
+#define SHUFFLE(LANES, a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
+#else
+#define SHUFFLE(LANES, a, b, ...) __builtin_shuffle(a, b, (Bits##LANES){__VA_ARGS__})
+#endif

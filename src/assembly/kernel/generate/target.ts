@@ -1,0 +1,106 @@
+// Each operation is written once, in what C, JavaScript and AssemblyScript have in common: `let`,
+// `if`, `for`, `switch` and arithmetic on integers. A target supplies the rest, as text.
+
+/** Vectors of one width. An address is an expression, and an offset a count of doubles. */
+export interface Vectors {
+  readonly lanes: number;
+  /** Whether loads and stores touch only the lanes of the variable `mask`. */
+  readonly masked: boolean;
+  load(address: string, offset?: number): string;
+  store(address: string, offset: number, value: string): string;
+  /** One double in every lane. */
+  splat(address: string, offset?: number): string;
+  constant(value: number): string;
+  apply(a: string, operator: "+" | "-" | "*" | "/", b: string): string;
+  max(a: string, b: string): string;
+  addProduct(sum: string, a: string, b: string): string;
+  /** Lanes of `a` and `b`, numbered through both. */
+  shuffle(a: string, b: string, lanes: readonly number[]): string;
+}
+
+export interface Target {
+  /** From the widest down to single doubles. */
+  readonly widths: readonly Vectors[];
+  /** The widest again, where the processor loads and stores a part of it at no cost. */
+  readonly partial: Vectors | null;
+  /** The most vectors in a row of a tile: of any product, and of one with bands. */
+  readonly strip: { readonly dense: number; readonly banded: number };
+  /** The most rows of a tile with bands. Its sums run over the union of their bands. */
+  readonly bandedRows: number;
+  /** How many independent sums keep the processor's pipes full. */
+  readonly chains: number;
+  /** Whether a tile's sums and operands stay in registers. */
+  fits(rows: number, vectors: number): boolean;
+  /** The differences of address between neighbouring doubles, and between words. */
+  readonly double: number;
+  readonly word: number;
+  /** Turn a count of doubles from the heap's start into an address, and into that of a word. */
+  address(doubles: string): string;
+  wordAddress(doubles: string): string;
+  loadWord(address: string, offset: number): string;
+  /** One more than the number of the highest bit that is set. */
+  bitLength(bits: string): string;
+  /** All parameters are integers. */
+  define(name: string, parameters: readonly string[], body: string): string;
+  call(name: string, ...args: readonly string[]): string;
+}
+
+/** Reads the words of a job, or of one of its parts. */
+export class Words {
+  constructor(
+    private readonly target: Target,
+    private readonly at: string = "job",
+  ) {}
+
+  count(field: number): string {
+    return this.target.loadWord(this.at, field);
+  }
+
+  step(field: number): string {
+    return `${this.count(field)} * ${this.target.double}`;
+  }
+
+  address(field: number): string {
+    return this.target.address(this.count(field));
+  }
+}
+
+/** One piece of code for each number below `count`. */
+export function each(count: number, code: (index: number) => string): string {
+  return Array.from({ length: count }, (_, index) => code(index)).join("\n");
+}
+
+/** C infers the type of only one variable per statement. */
+export function declare(variables: Record<string, string | number>): string {
+  return Object.entries(variables)
+    .map(([name, value]) => `let ${name} = ${value};`)
+    .join("\n");
+}
+
+/** Runs the code for the value of `variable`, from 1 to `most`. */
+export function byCount(variable: string, most: number, code: (count: number) => string): string {
+  if (most === 1) return `{ ${code(1)} }`;
+  return `switch (${variable}) {\n${each(most, (k) => `case ${k + 1}: { ${code(k + 1)} break; }`)}\n}`;
+}
+
+/** How many of `left` items to take, so that the last piece is not much smaller than the others. */
+export function pieceOf(left: string, most: number): string {
+  if (most <= 2) return `(${left} < ${most} ? ${left} : ${most})`;
+  return `(${left} <= ${most} ? ${left} : ${left} < ${2 * most} ? (${left} + 1) >> 1 : ${most})`;
+}
+
+/** Single doubles, in a language whose operators are the usual ones. */
+export function scalars(load: Vectors["load"], store: Vectors["store"]): Vectors {
+  return {
+    lanes: 1,
+    masked: false,
+    load,
+    store,
+    splat: load,
+    constant: (value) => value.toExponential(16),
+    apply: (a, operator, b) => `(${a} ${operator} ${b})`,
+    max: (a, b) => `(${a} < ${b} ? ${b} : ${a})`,
+    addProduct: (sum, a, b) => `${sum} + ${a} * ${b}`,
+    shuffle: (a, b, [lane]) => (lane === 0 ? a : b),
+  };
+}
