@@ -66,7 +66,7 @@ export default {
   release({ id }) {
     const classification = formations.has(id) && classifications.get(id)?.classification;
     if (classification) {
-      const hollow = hollowFormation(classification, { gauss: 0, cut: 0 });
+      const hollow = hollowFormation(classification, { gauss: 0, cut: 0, nodes: 0 });
       keptShapes.set(classification.plan.method.wholeMesh, hollow);
     }
     classifications.delete(id);

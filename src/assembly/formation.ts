@@ -5,7 +5,7 @@ import { type Domain, compileDomain } from "../geometry/domain.js";
 import { type Field, compileTerms } from "../geometry/expression/field.js";
 import { SubcellIntegrator, subcellBatch } from "./elements/subcells.js";
 import { type LoadedMethod, WorkspaceContext, requireOperator } from "./former-context.js";
-import { Inputs, type SlotCounts } from "./inputs/inputs.js";
+import { Inputs } from "./inputs/inputs.js";
 import { MomentIntegrator } from "./inputs/moments.js";
 import { Arena } from "./kernel/heap.js";
 import type { Backend } from "./kernel/jobs.js";
@@ -15,7 +15,7 @@ import { Operator } from "./operator.js";
 import { PhaseClock } from "./phases.js";
 import { Classifier } from "./plan/classify.js";
 import { type FunctionRange, type MeshIndex, createMeshIndex } from "./plan/mesh-index.js";
-import { SlotAssigner } from "./plan/slots.js";
+import { SlotAssigner, type SlotCounts } from "./plan/slots.js";
 import { SplineSpace } from "./plan/space.js";
 import { Tiling } from "./plan/tiling.js";
 import { Units } from "./plan/units.js";
@@ -48,10 +48,20 @@ export function planAssembly(
   const {
     held = { from: 0, to: product(space.functions) },
     elementStride = 1,
-    index = createMeshIndex(space, tiling.places),
+    index = createMeshIndex(space, tiling.places, usesNodes(problem, operator, method)),
   } = given;
   const units = new Units(space, threads);
   return { space, operator, method, tiling, units, held, elementStride, index };
+}
+
+/** Below this sum over the directions of the B-splines that cross a knot, nodes save less than they cost. */
+const LEAST_SHARED = +(process.env.LS ?? 9);
+
+/** With several coefficients, the nodes' arrays would add a fifth to the memory. */
+export function usesNodes({ degree, cut }: Problem, operator: Operator, method: LoadedMethod): boolean {
+  const shared = degree[0] + degree[1] + degree[2] - 3 * operator.order;
+  const pays = shared >= LEAST_SHARED && operator.coefficients.length === 1;
+  return pays && cut === "moments" && method.readsNodes === true;
 }
 
 /** The heap holds the inputs, each thread's scratch, and the first bank of values. */

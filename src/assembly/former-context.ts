@@ -65,7 +65,7 @@ export class WorkspaceContext implements FormerContext {
     const from = perAxis((k) => space.bases[k].firstSpan(row[k]) + boxLayers(box, k, BELOW));
     const to = perAxis((k) => space.bases[k].endSpan(row[k]) - boxLayers(box, k, ABOVE));
     const gauss = perAxis((axis) => inputs.tables[axis].gauss[term.pair[axis]]);
-    const bernstein = perAxis((axis) => inputs.tables[axis].bernstein[term.pair[axis]]);
+    const bernstein = perAxis((axis) => inputs.tables[axis].cut[term.pair[axis]]);
     this.forElements(from, to, (element, number) => {
       const type = index.elementType[number];
       if (type === CUT && inputs.moments.count > 0) {
@@ -196,6 +196,8 @@ function withFactor({ kind, data, factors }: Term, axis: Axis, change: Partial<F
 export interface BuiltInMethod extends Method<WorkspaceContext> {
   /** Whether one call of `form` assembles the whole matrix, as an element loop does. */
   readonly wholeMesh?: boolean;
+  /** Whether its former can read node moments in place of the elements' own. */
+  readonly readsNodes?: boolean;
 }
 
 export interface LoadedMethod extends BuiltInMethod {

@@ -3,8 +3,8 @@ import { HEAP_LIMIT, createHeap } from "./kernel/heap.js";
 import { IDLE } from "./kernel/jobs.js";
 import { formatBytes } from "../base/text/format.js";
 import { type AssemblyPlan, Classification, Formation } from "./formation.js";
-import type { SlotCounts } from "./inputs/inputs.js";
 import type { MeshIndex } from "./plan/mesh-index.js";
+import type { SlotCounts } from "./plan/slots.js";
 
 /** Sizes in doubles. */
 export interface HeapSizes {
@@ -30,9 +30,10 @@ export function hollowFormation(classification: Classification, slots: SlotCount
 export function measureHeap(plan: AssemblyPlan, slots: SlotCounts): HeapSizes {
   const formation = hollowFormation(new Classification(plan), slots);
   const { arena, inputs } = formation.workspace;
-  const { gaussCoefficients, moments, gridSize } = inputs;
-  const perCoefficient =
-    gaussCoefficients.count * gaussCoefficients.size + moments.count * moments.size + gridSize;
+  const perCoefficient = [inputs.gaussCoefficients, inputs.moments, inputs.nodeMoments].reduce(
+    (sum, { count, size }) => sum + count * size,
+    inputs.gridSize,
+  );
   return {
     inputs: formation.inputsEnd,
     bulkInputs: plan.operator.coefficients.length * perCoefficient,

@@ -134,6 +134,7 @@ export const METHOD_NAMES: readonly string[] = Object.keys(BUILT_IN);
 function bySweeps(quadrature: Quadrature): Recipe {
   return {
     quadrature,
+    readsNodes: true,
     createFormer({ workspace }) {
       const sweeps = rowSweeps(workspace);
       return { form: (tile: PencilTile) => sweepTile(sweeps[tile.sweep[2]], tile) };

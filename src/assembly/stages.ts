@@ -4,6 +4,7 @@ import { subcellBatch } from "./elements/subcells.js";
 import type { AssemblyPlan, Classification, Formation } from "./formation.js";
 import { evaluateCoefficients } from "./inputs/coefficients.js";
 import { fillTables } from "./inputs/fill-tables.js";
+import { sumNodes } from "./inputs/node-moments.js";
 import type { Phase } from "./phases.js";
 import type { SlotRange } from "./plan/slots.js";
 import type { PencilTile } from "./plan/tiling.js";
@@ -57,6 +58,12 @@ const FORMATION = {
       const each = units.cutElements(cut.to);
       moments.integrate(unit * each, Math.min((unit + 1) * each, cut.to));
     },
+  },
+  // At higher degrees, neighbours' moments add up to fewer ones at their nodes.
+  "node moments": {
+    phase: "cutElements",
+    units: ({ index, units }) => (index.firstNodeSlot.at(-1)! > 0 ? units.nodes.count : 0),
+    work: ({ workspace, units }, unit) => sumNodes(workspace, units.nodes.at(unit)),
   },
   // The method forms each tile, in `gauss`, `hybrid` and `dwq` by `sweepTile`.
   // It books its own time to interior rows, cut rows and cut elements.

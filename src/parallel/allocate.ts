@@ -1,6 +1,7 @@
-import { type AssemblyMemory, type AssemblyPlan, planAssembly } from "../assembly/formation.js";
+import { type AssemblyMemory, type AssemblyPlan, planAssembly, usesNodes } from "../assembly/formation.js";
 import { measureHeap, packSlabs, valuesStart } from "../assembly/memory-plan.js";
 import { meshIndexBytes } from "../assembly/plan/mesh-index.js";
+import { countSlots } from "../assembly/plan/slots.js";
 import { underLimit } from "../base/address-space.js";
 import { RunError, TooLargeError } from "../base/errors.js";
 import { bufferOf, createHeap } from "../assembly/kernel/heap.js";
@@ -54,7 +55,9 @@ export function estimateAssembly(
   const { quadrature } = method;
   const gauss = quadrature === "gauss" ? interior : Math.min(interior, Math.ceil(cut * degree));
   const plan = planAssembly(problem, method, threads, { index });
-  const sizes = measureHeap(plan, { gauss, cut });
+  // The nodes of a sheet of elements lie in two sheets.
+  const nodes = usesNodes(problem, plan.operator, method) ? 2 * cut : 0;
+  const sizes = measureHeap(plan, { gauss, cut, nodes });
   const bytes =
     8 * (sizes.inputs + (method.serial ? 1 : threads) * sizes.scratchPerThread + values);
 
@@ -115,7 +118,7 @@ export function allocate(
   memoryLimit: number,
 ): Allocation {
   const { space, index } = plan;
-  const slots = { gauss: index.firstGaussSlot.at(-1)!, cut: index.firstCutSlot.at(-1)! };
+  const slots = countSlots(index);
   const sizes = measureHeap(plan, slots);
   const start = valuesStart(sizes, threads);
   const ends = packSlabs(index, start, bankLimit);

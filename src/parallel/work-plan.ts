@@ -10,6 +10,7 @@ import { loadBackend } from "../assembly/kernel/load.js";
 import { measureHeap, valuesStart } from "../assembly/memory-plan.js";
 import { loadMethod } from "../assembly/methods.js";
 import { TILE_FIELDS } from "../assembly/plan/mesh-index.js";
+import { countSlots } from "../assembly/plan/slots.js";
 import type { Strip } from "../assembly/plan/units.js";
 import { CLASSIFYING, FORMING, type Pass, type StageName } from "../assembly/stages.js";
 import { product } from "../base/axes.js";
@@ -80,7 +81,7 @@ export async function countMultiplyAdds(
 ): Promise<{ name: StageName; multiplyAdds: number[] }[]> {
   const { classification, passes } = await classify(problem, options, threads);
   const { plan } = classification;
-  const slots = { gauss: plan.index.firstGaussSlot.at(-1)!, cut: plan.index.firstCutSlot.at(-1)! };
+  const slots = countSlots(plan.index);
   const sizes = measureHeap(plan, slots);
   const heap = createHeap(valuesStart(sizes, 1));
   const real = loadBackend("wasm", heap);
@@ -147,6 +148,7 @@ function costOf(plan: AssemblyPlan, { name, cut }: Pass, unit: number): number {
     const each = units.cutElements(cut.to);
     return Math.min(each, cut.to - unit * each);
   }
+  if (name === "node moments") return nodesOf(plan, units.nodes.at(unit));
   if (name === "rules") {
     const { axis, from, to } = units.rules[unit];
     const degree = space.degree[axis];
@@ -171,4 +173,11 @@ function pointsOf(
     points += weighted + (index.elementSlot[element] < 0 ? 0 : gauss);
   }
   return points;
+}
+
+/** A strip's nodes that have moments, and a little for each look at one. */
+function nodesOf({ space, index }: AssemblyPlan, { layer, from, to }: Strip): number {
+  const [line, lines] = space.nodes;
+  const slots = index.nodeSlot.subarray(line * (from + lines * layer), line * (to + lines * layer));
+  return slots.reduce((sum, slot) => sum + (slot < 0 ? 0 : 1), 0.002 * slots.length);
 }

@@ -105,6 +105,33 @@ export class SplineBasis {
     return out;
   }
 
+  /**
+   * Writes the blossoms of the p + 1 functions from `knot` on, or of their derivatives. The
+   * arguments are the breakpoint before that knot `before` times, the one after it `after` times,
+   * and else the knot, at least once. Taken in increasing order, they give no negative term.
+   */
+  blossomAtKnot(
+    knot: number,
+    before: number,
+    after: number,
+    out: Float64Array,
+    at: number,
+    derivative: DerivativeOrder,
+  ): void {
+    const { degree, knots } = this;
+    const span = Math.max(knot - 1, 0);
+    const levels = degree - derivative;
+    out[at] = 1;
+    for (let level = 1; level <= levels; level++) {
+      const x = knots[knot + degree + (level <= before ? -1 : level > levels - after ? 1 : 0)];
+      this.raiseAt(span, level, x - this.start(span), this.start(span + 1) - x, out, at);
+    }
+    if (derivative) this.difference(span, out, at);
+    if (knot === 0) return;
+    for (let k = 0; k < degree; k++) out[at + k] = out[at + k + 1];
+    out[at + degree] = 0;
+  }
+
   /** Turns a span's values of degree p − 1, in place, into the derivatives of degree p. */
   private difference(span: number, out: Float64Array, at: number): void {
     let carry = 0;
@@ -116,13 +143,25 @@ export class SplineBasis {
     out[at + this.degree] = carry;
   }
 
-  /** One step of the Cox–de Boor recurrence, in place, from degree level − 1 to level. */
   private raise(span: number, level: number, t: number, out: Float64Array, at: number): void {
+    const width = this.width(span);
+    this.raiseAt(span, level, t * width, (1 - t) * width, out, at);
+  }
+
+  /**
+   * One step of the Cox–de Boor recurrence, in place, from degree level − 1 to level. The point is
+   * `before` past the span's start, and `after` short of its end.
+   */
+  private raiseAt(
+    span: number,
+    level: number,
+    before: number,
+    after: number,
+    out: Float64Array,
+    at: number,
+  ): void {
     const { knots } = this;
     const left = span + this.degree;
-    const width = knots[left + 1] - knots[left];
-    const before = t * width;
-    const after = (1 - t) * width;
     let carry = 0;
     for (let k = 0; k < level; k++) {
       const rising = before + (knots[left] - knots[left + k + 1 - level]);

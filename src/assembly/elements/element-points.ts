@@ -45,7 +45,7 @@ export function gaussPoints(workspace: Workspace): ElementPoints[] {
 }
 
 export function cutMoments(workspace: Workspace): ElementPoints[] {
-  return inArrays(workspace, "bernstein", workspace.inputs.moments);
+  return inArrays(workspace, "cut", workspace.inputs.moments);
 }
 
 export function weightedPoints(workspace: Workspace): ElementPoints[] {

@@ -1,5 +1,6 @@
 import type { Arena } from "../kernel/heap.js";
 import { type Banded, type Kernel, Operand } from "../kernel/kernel.js";
+import { ProductSplines } from "../../spline/product-splines.js";
 import { WeightedPoints } from "../../spline/weighted.js";
 import type { DerivativeOrder, SplineBasis } from "../../spline/basis.js";
 import type { DerivativePair } from "../operator.js";
@@ -60,7 +61,7 @@ export class ElementFactors {
   }
 }
 
-export type FactorKind = "gauss" | "bernstein" | "weighted";
+export type FactorKind = "gauss" | "cut" | "weighted";
 
 /**
  * Where the 1D tables of one direction lie in the heap. This class only holds addresses;
@@ -73,6 +74,7 @@ export type FactorKind = "gauss" | "bernstein" | "weighted";
  */
 export class AxisTables {
   readonly points: WeightedPoints;
+  readonly products: ProductSplines;
   readonly order: number;
   /** The most columns that a row has in this direction, 2p + 1. */
   readonly width: number;
@@ -86,8 +88,11 @@ export class AxisTables {
   // These three are per pair of derivatives, which B_i and B_j then stand for.
   /** g · B_i · B_j at Gauss points. */
   readonly gauss: readonly ElementFactors[];
-  /** The coefficients of B_i · B_j that go with Bernstein moments, times the element's width. */
-  readonly bernstein: readonly ElementFactors[];
+  /**
+   * The coefficients of B_i · B_j that go with the moments: an element's Bernstein ones, times its
+   * width, or a node's.
+   */
+  readonly cut: readonly ElementFactors[];
   /** The standard weighted rules, cut up by element. */
   readonly weighted: readonly ElementFactors[];
 
@@ -102,6 +107,9 @@ export class AxisTables {
   /** The distance between the points of a record's table. */
   readonly tableRow: number;
   private readonly recordSize: number;
+  /** Per element, the bands and then the table of its product splines. */
+  private readonly extractions: number;
+  private readonly extractionTerms: number;
   private readonly standardRules: number;
   private readonly discontinuousRules: number;
   private readonly lastBanded: Banded = { table: 0, tableRow: 0, bands: 0, turnStep: 0, terms: 0 };
@@ -112,6 +120,7 @@ export class AxisTables {
     /** The orders of derivative that the operator has, from 0. */
     readonly derivatives: readonly DerivativeOrder[],
     quadrature: Quadrature,
+    readonly byNodes: boolean,
     arena: Arena,
   ) {
     const { degree, spans, functions } = basis;
@@ -124,13 +133,18 @@ export class AxisTables {
     this.gaussWeights = arena.take(spans * order);
     this.gaussValues = derivatives.map(() => arena.take(spans * order * order));
     this.weightedCoordinates = arena.take(points.total);
-    this.gauss = pairs.map((pair) => this.denseFactors(pair, order, arena));
-    this.bernstein = pairs.map((pair) => {
-      const factors = this.denseFactors(pair, this.width, arena);
+    this.gauss = pairs.map((pair) => this.denseFactors(pair, spans, order, arena));
+    this.products = new ProductSplines(basis, derivatives.at(-1)!);
+    this.cut = pairs.map((pair) => {
+      const terms = byNodes ? this.products.perNode : this.width;
+      const factors = this.denseFactors(pair, byNodes ? spans + 1 : spans, terms, arena);
       // An element's first function is a multiple of (1 − t)^p, and its last one of t^p.
-      factors.zeros[0] = factors.zeros[degree] = factors.leadingZeros[degree] = degree - pair.test;
+      factors.zeros[0] = terms - (order + pair.test);
+      factors.zeros[degree] = factors.leadingZeros[degree] = degree - pair.test;
       return factors;
     });
+    this.extractions = arena.take(byNodes ? spans * this.width * (this.width + 1) : 0);
+    this.extractionTerms = 2 * degree + 1 + this.products.shared * (this.products.shared - 1);
 
     let mostPoints = 0;
     for (let fn = 0; fn < functions; fn++) mostPoints = Math.max(mostPoints, this.pointCount(fn));
@@ -194,6 +208,17 @@ export class AxisTables {
     return lastBanded;
   }
 
+  /** An element's product splines, as a matrix by B-spline and Bernstein term, for some turns. */
+  extraction(element: number, turns: number): Banded {
+    const { lastBanded, width } = this;
+    lastBanded.bands = this.extractions + element * width * (width + 1);
+    lastBanded.table = lastBanded.bands + width;
+    lastBanded.tableRow = width;
+    lastBanded.turnStep = 0;
+    lastBanded.terms = turns * this.extractionTerms;
+    return lastBanded;
+  }
+
   standardRule(fn: number): number {
     return this.standardRules + fn * this.recordSize;
   }
@@ -221,14 +246,15 @@ export class AxisTables {
 
   private denseFactors(
     { test, trial }: DerivativePair,
+    cells: number,
     count: number,
     arena: Arena,
   ): ElementFactors {
     const { order, width } = this;
-    const { spans, degree } = this.basis;
-    const start = arena.take(spans * order * count * width + degree) + degree;
-    const table = new Int32Array(spans * order).map((_, at) => start + at * count * width);
-    const all = (value: number): Int32Array => new Int32Array(spans).fill(value);
+    const { degree } = this.basis;
+    const start = arena.take(cells * order * count * width + degree) + degree;
+    const table = new Int32Array(cells * order).map((_, at) => start + at * count * width);
+    const all = (value: number): Int32Array => new Int32Array(cells).fill(value);
     const points = { count: all(count), first: all(0), step: all(1) };
     return new ElementFactors(
       points,

@@ -23,12 +23,9 @@ export function fillTables(workspace: Workspace, { axis, from, to }: RulesUnit):
   );
   for (let e = from; e < Math.min(to, basis.spans); e++) {
     fillPoints(heap, tables, sampled, e);
-    tables.pairs.forEach(({ test, trial }, pair) => {
-      if (inputs.gaussCoefficients.count > 0) fillGaussProducts(heap, tables, pair, e);
-      if (inputs.moments.count === 0) return;
-      const out = clearedFactors(heap, tables.bernstein[pair], e);
-      bernsteinProducts(basis, e, basis.width(e), heap, out, tables.width, test, trial);
-    });
+    for (let pair = 0; inputs.gaussCoefficients.count > 0 && pair < tables.pairs.length; pair++) {
+      fillGaussProducts(heap, tables, pair, e);
+    }
     for (let side = BELOW; side <= ABOVE; side++) {
       if (index.usedKnots[axis][2 * e + side] === 0) continue;
       const beside = nestedElement(e, side);
@@ -39,6 +36,8 @@ export function fillTables(workspace: Workspace, { axis, from, to }: RulesUnit):
       });
     }
   }
+  const cells = inputs.moments.count === 0 ? 0 : tables.cut[0].count.length;
+  for (let cell = from; cell < Math.min(to, cells); cell++) fillCutProducts(kernel, tables, cell);
   if (quadrature === "gauss") return;
   standardRules(basis, sampled[0], points, from, to).forEach((rules, i) => {
     fillRecord(kernel, tables, sampled, from + i, rules, NOT_NESTED, tables.standardRule(from + i));
@@ -85,6 +84,20 @@ function fillGaussProducts(heap: Float64Array, tables: AxisTables, pair: number,
       for (let j = 0; j < order; j++) heap[out + j] = value * heap[trials + j] * weight;
     }
   }
+}
+
+/** Those of an element, or of a node and the element after it. */
+function fillCutProducts({ values: heap, words }: Kernel, tables: AxisTables, cell: number): void {
+  const { basis, products, width, byNodes } = tables;
+  tables.pairs.forEach(({ test, trial }, pair) => {
+    const out = clearedFactors(heap, tables.cut[pair], cell);
+    if (byNodes) products.products(cell, heap, out, width, test, trial);
+    else bernsteinProducts(basis, cell, basis.width(cell), heap, out, width, test, trial);
+  });
+  if (!byNodes || cell === basis.spans) return;
+  const { bands, table } = tables.extraction(cell, 0);
+  for (let r = 0; r < width; r++) words.set(products.bandOf(r), 2 * (bands + r));
+  products.extract(cell, heap, table);
 }
 
 /** Writes a function's record. Its points count from the first one in the function's support. */

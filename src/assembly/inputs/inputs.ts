@@ -1,42 +1,56 @@
-import { type Axis, type Triple, perAxis, product } from "../../base/axes.js";
+import { type Axis, type Triple, perAxis, product, stridesOf } from "../../base/axes.js";
 import type { Arena } from "../kernel/heap.js";
 import type { Operator } from "../operator.js";
 import type { FunctionRange, MeshIndex, Quadrature } from "../plan/mesh-index.js";
+import type { SlotCounts } from "../plan/slots.js";
 import type { SplineSpace } from "../plan/space.js";
 import { AxisTables } from "./axis-tables.js";
 
-/** How many interior and cut elements need inputs of their own. */
-export interface SlotCounts {
-  readonly gauss: number;
-  readonly cut: number;
+/** A grid of elements or nodes, of which some have a slot. */
+interface Cells {
+  readonly extent: Triple;
+  /** A cell's place within its z layer, and the slots of all earlier layers. */
+  readonly slot: Int32Array;
+  readonly firstSlot: Int32Array;
+  readonly count: number;
 }
 
-/** An array per coefficient and element that has a slot, with its axes in the given order, slowest first. */
+/** An array per coefficient and cell that has a slot, with its axes in the given order, slowest first. */
 export class ElementArrays {
+  /** Of the cells: how many have a slot, and their grid. */
+  readonly count: number;
+  readonly extent: Triple;
+  readonly cellStride: Triple;
   readonly stride: Triple;
   readonly size: number;
+  private readonly slot: Int32Array;
+  private readonly firstSlot: Int32Array;
+  private readonly layer: number;
   private readonly start: number;
 
   constructor(
-    private readonly layer: number,
-    private readonly elementSlot: Int32Array,
-    private readonly firstSlot: Int32Array,
-    readonly count: number,
+    cells: Cells,
     private readonly coefficients: number,
     readonly shape: Triple,
     [slow, middle]: Triple<Axis>,
     arena: Arena,
   ) {
+    this.count = cells.count;
+    this.extent = cells.extent;
+    this.cellStride = stridesOf(cells.extent);
+    this.slot = cells.slot;
+    this.firstSlot = cells.firstSlot;
+    this.layer = this.cellStride[2];
     this.size = product(shape);
     const face = this.size / shape[slow];
     this.stride = perAxis((axis) =>
       axis === slow ? face : axis === middle ? face / shape[middle] : 1,
     );
-    this.start = arena.take(count * coefficients * this.size);
+    this.start = arena.take(cells.count * coefficients * this.size);
   }
 
-  addressOf(element: number, coefficient: number): number {
-    const slot = this.firstSlot[(element / this.layer) | 0] + this.elementSlot[element];
+  addressOf(cell: number, coefficient: number): number {
+    const slot = this.firstSlot[(cell / this.layer) | 0] + this.slot[cell];
     return this.start + (slot * this.coefficients + coefficient) * this.size;
   }
 }
@@ -48,6 +62,8 @@ export class Inputs {
   readonly gaussCoefficients: ElementArrays;
   /** A cut element's moments ∫ coefficient · Π t^m (1 − t)^(2p − m), in its local coordinates. */
   readonly moments: ElementArrays;
+  /** Where there are any, the rows read these, and `moments` holds a step towards them. */
+  readonly nodeMoments: ElementArrays;
   /** The z layers of elements under the held rows. */
   readonly layers: { readonly from: number; readonly to: number };
   /** Coefficient k at weighted point (qx, qy, qz) is at grid + k · gridSize + Σ q · gridStride. */
@@ -67,33 +83,25 @@ export class Inputs {
     const plane = space.functionStride[2];
     const coefficients = operator.coefficients.length;
     const derivatives = ([0, 1] as const).slice(0, operator.order + 1);
-    const tables = perAxis(
-      (axis) =>
-        new AxisTables(space.bases[axis], operator.pairs[axis], derivatives, quadrature, arena),
-    );
+    const byNodes = slots.nodes > 0;
+    const tables = perAxis((axis) => {
+      const basis = space.bases[axis];
+      return new AxisTables(basis, operator.pairs[axis], derivatives, quadrature, byNodes, arena);
+    });
     this.tables = tables;
-    const arrays = (
-      first: Int32Array,
-      count: number,
-      shape: Triple,
-      axes: Triple<Axis>,
-    ): ElementArrays =>
-      new ElementArrays(
-        space.elementStride[2],
-        index.elementSlot,
-        first,
-        count,
-        coefficients,
-        shape,
-        axes,
-        arena,
-      );
-    this.gaussCoefficients = arrays(index.firstGaussSlot, slots.gauss, space.order, [2, 1, 0]);
-    const cut = space.problem.cut === "moments" ? slots.cut : 0;
-    const widths = perAxis((axis) => tables[axis].width);
+    const elements = { extent: space.elements, slot: index.elementSlot };
+    const interior = { ...elements, firstSlot: index.firstGaussSlot, count: slots.gauss };
+    this.gaussCoefficients = new ElementArrays(interior, coefficients, space.order, [2, 1, 0], arena);
     // The order in which the first contraction reads them, which the hardware prefetches.
     const [a, b, c] = space.mainSweep;
-    this.moments = arrays(index.firstCutSlot, cut, widths, [b, c, a]);
+    const count = space.problem.cut === "moments" ? slots.cut : 0;
+    const cut = { ...elements, firstSlot: index.firstCutSlot, count };
+    const widths = perAxis((axis) => tables[axis].width);
+    this.moments = new ElementArrays(cut, coefficients, widths, [b, c, a], arena);
+    const { nodeSlot: slot, firstNodeSlot: firstSlot } = index;
+    const nodes = { extent: space.nodes, slot, firstSlot, count: slots.nodes };
+    const perNode = perAxis((axis) => tables[axis].products.perNode);
+    this.nodeMoments = new ElementArrays(nodes, coefficients, perNode, [b, c, a], arena);
 
     const from = space.bases[2].firstSpan(Math.floor(held.from / plane));
     const to = Math.max(space.bases[2].endSpan(Math.floor((held.to - 1) / plane)), from);

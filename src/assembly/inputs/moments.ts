@@ -5,6 +5,7 @@ import { type Operand, type Segments, operands } from "../kernel/kernel.js";
 import { cutElementAt } from "../plan/slots.js";
 import { gaussRule } from "../../spline/gauss.js";
 import type { Workspace } from "../workspace.js";
+import { extractMoments } from "./node-moments.js";
 
 // Lines go to the kernel in batches that hold a whole element of a plane. The padding of a row keeps
 // consecutive rows out of the same cache sets.
@@ -60,6 +61,8 @@ export class MomentIntegrator {
   /** [line][fast] and [sheet][slow][fast], where those two are the middle and the inner axis. */
   private readonly lineSums: number;
   private readonly sheetSums: number;
+  /** The element's moments, where they are only a step towards its nodes'. */
+  private readonly bernstein: number;
   /** A line has the inner rule; its place in its sheet, and a sheet's place, are one point each. */
   private readonly alongLines: Segments;
   private readonly atLines: Segments;
@@ -84,6 +87,7 @@ export class MomentIntegrator {
     this.innerMap = arena.take(3 * MOST_POINTS);
     this.lineSums = arena.take(BATCH * widest);
     this.sheetSums = arena.take(BATCH * widest * widest);
+    this.bernstein = arena.take(coefficients * inputs.moments.size);
     this.alongLines = { from: this.lineFrom, length: this.lineLength, rule: this.innerRule };
     this.atLines = { from: this.lineAt, length: this.lineAt, rule: this.onePoint };
     this.atSheets = { from: this.sheetAt, length: this.sheetAt, rule: this.onePoint };
@@ -100,16 +104,26 @@ export class MomentIntegrator {
 
   private integrateElement(element: number): void {
     const { rule } = this;
-    const { space, domain } = this.workspace;
+    const { space, domain, inputs } = this.workspace;
     const [hx, hy] = space.elements;
     const line = (element / hx) | 0;
     this.element = element;
     this.written = false;
     domain.cutRule(element % hx, line % hy, (line / hy) | 0, rule);
     this.addPatches();
+    if (inputs.nodeMoments.count > 0) this.extract();
     if (!rule.limited) return;
     this.limitedElements++;
     this.limitedError = Math.max(this.limitedError, rule.error);
+  }
+
+  private extract(): void {
+    const { workspace, element } = this;
+    const { moments } = workspace.inputs;
+    for (let k = 0; k < workspace.operator.coefficients.length; k++) {
+      const out = moments.addressOf(element, k);
+      extractMoments(workspace, element, this.bernstein + k * moments.size, this.sheetSums, out);
+    }
   }
 
   private addPatches(): void {
@@ -186,7 +200,8 @@ export class MomentIntegrator {
     this.setInnerRule(points);
     if (coefficients.constant) this.spreadCoefficients();
     else this.evaluateCoefficients(axes[2], points);
-    const out = inputs.moments.addressOf(this.element, 0);
+    const out =
+      inputs.nodeMoments.count > 0 ? this.bernstein : inputs.moments.addressOf(this.element, 0);
     for (let k = 0; k < operator.coefficients.length; k++) {
       density.at(this.values + k * VALUES, points, this.lines, coefficients.constant ? 0 : ROW);
       this.contract(axes, out + k * inputs.moments.size);

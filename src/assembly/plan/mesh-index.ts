@@ -61,6 +61,10 @@ export interface MeshIndex {
   /** The slots of all earlier layers, and at the end their total. */
   readonly firstGaussSlot: Int32Array;
   readonly firstCutSlot: Int32Array;
+  /** The same for the nodes of cut elements. Empty unless the rows read node moments. */
+  readonly nodeSlot: Int32Array;
+  readonly nodeSlots: Int32Array;
+  readonly firstNodeSlot: Int32Array;
 
   readonly functionType: Uint8Array;
   /** Per function, its DWQ box, packed. */
@@ -93,7 +97,7 @@ export function sharedArray<T>(type: SharedArrayType<T>, length: number): T {
 }
 
 /** `places` is the tiling's. */
-export function createMeshIndex(space: SplineSpace, places: number): MeshIndex {
+export function createMeshIndex(space: SplineSpace, places: number, byNodes = false): MeshIndex {
   const [hx, hy, hz] = space.elements;
   const elements = product(space.elements);
   const functions = product(space.functions);
@@ -107,6 +111,9 @@ export function createMeshIndex(space: SplineSpace, places: number): MeshIndex {
     cutSlots: sharedArray(Int32Array, hz),
     firstGaussSlot: sharedArray(Int32Array, hz + 1),
     firstCutSlot: sharedArray(Int32Array, hz + 1),
+    nodeSlot: sharedArray(Int32Array, byNodes ? product(space.nodes) : 0),
+    nodeSlots: sharedArray(Int32Array, hz + 1),
+    firstNodeSlot: sharedArray(Int32Array, hz + 2),
     functionType: sharedArray(Uint8Array, functions),
     dwqBox: sharedArray(Uint8Array, functions),
     hasCutFunctions: sharedArray(Uint8Array, space.functions[2]),
@@ -123,5 +130,5 @@ export function createMeshIndex(space: SplineSpace, places: number): MeshIndex {
 
 /** The size of a mesh index, to within its short lists. */
 export function meshIndexBytes(space: SplineSpace): number {
-  return 13 * product(space.elements) + 6 * product(space.functions);
+  return 17 * product(space.elements) + 6 * product(space.functions);
 }

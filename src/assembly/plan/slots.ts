@@ -48,6 +48,33 @@ export class SlotAssigner {
     }
     this.index.gaussSlots[ez] = gauss;
     this.index.cutSlots[ez] = cut;
+    if (this.index.nodeSlot.length === 0) return;
+    this.assignNodes(ez);
+    if (ez === space.elements[2] - 1) this.assignNodes(ez + 1);
+  }
+
+  /** Gives a slot to each corner of a cut element, in the layers that held rows reach. */
+  private assignNodes(z: number): void {
+    const { space, held } = this;
+    const { elementType, nodeSlot, nodeSlots } = this.index;
+    const [hx, hy, hz] = space.elements;
+    const row = hx + 1;
+    const first = z * row * (hy + 1);
+    const end = first + row * (hy + 1);
+    const plane = space.functionStride[2];
+    const reached = (z + space.degree[2] + 1) * plane > held.from && z * plane < held.to;
+    nodeSlot.fill(-1, first, end);
+    for (let ez = Math.max(z - 1, 0); reached && ez <= Math.min(z, hz - 1); ez++) {
+      for (let ey = 0, element = hx * hy * ez; ey < hy; ey++) {
+        for (let at = first + ey * row, last = at + hx; at < last; at++) {
+          if (elementType[element++] !== CUT) continue;
+          nodeSlot[at] = nodeSlot[at + 1] = nodeSlot[at + row] = nodeSlot[at + row + 1] = 0;
+        }
+      }
+    }
+    let count = 0;
+    for (let at = first; at < end; at++) if (nodeSlot[at] === 0) nodeSlot[at] = count++;
+    nodeSlots[z] = count;
   }
 
   private addReaders(iz: number, ez: number): void {
@@ -89,6 +116,20 @@ export function numberSlots(index: MeshIndex): void {
     index.firstGaussSlot[ez + 1] = index.firstGaussSlot[ez] + index.gaussSlots[ez];
     index.firstCutSlot[ez + 1] = index.firstCutSlot[ez] + index.cutSlots[ez];
   }
+  for (let z = 0; z < index.nodeSlots.length; z++) {
+    index.firstNodeSlot[z + 1] = index.firstNodeSlot[z] + index.nodeSlots[z];
+  }
+}
+
+/** How many interior elements, cut elements and nodes need inputs of their own. */
+export interface SlotCounts {
+  readonly gauss: number;
+  readonly cut: number;
+  readonly nodes: number;
+}
+
+export function countSlots({ firstGaussSlot, firstCutSlot, firstNodeSlot }: MeshIndex): SlotCounts {
+  return { gauss: firstGaussSlot.at(-1)!, cut: firstCutSlot.at(-1)!, nodes: firstNodeSlot.at(-1)! };
 }
 
 /** Cut elements, by their slots. */

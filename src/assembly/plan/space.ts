@@ -16,6 +16,8 @@ export class SplineSpace {
   /** The functions on an element, p + 1. */
   readonly order: Triple;
   readonly elements: Triple;
+  /** The elements' corners. */
+  readonly nodes: Triple;
   readonly functions: Triple;
   readonly bases: Triple<SplineBasis>;
   readonly elementStride: Triple;
@@ -28,6 +30,7 @@ export class SplineSpace {
     this.degree = problem.degree;
     this.order = perAxis((axis) => problem.degree[axis] + 1);
     this.elements = problem.elements;
+    this.nodes = perAxis((axis) => problem.elements[axis] + 1);
     this.bases = perAxis((axis) =>
       SplineBasis.open(problem.degree[axis], problem.breakpoints[axis]),
     );

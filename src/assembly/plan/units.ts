@@ -17,7 +17,7 @@ export interface RulesUnit {
   readonly to: number;
 }
 
-/** The lines from `from` to `to` along y, of one z layer of elements or functions. */
+/** The lines from `from` to `to` along y, of one z layer of elements, nodes or functions. */
 export interface Strip {
   readonly layer: number;
   readonly from: number;
@@ -49,14 +49,16 @@ export class Strips {
 
 export class Units {
   readonly elements: Strips;
+  readonly nodes: Strips;
   readonly functions: Strips;
   readonly rules: RulesUnit[] = [];
 
   constructor(
-    { elements, functions }: SplineSpace,
+    { elements, nodes, functions }: SplineSpace,
     private readonly threads: number,
   ) {
     this.elements = new Strips(elements, threads);
+    this.nodes = new Strips(nodes, threads);
     this.functions = new Strips(functions, threads);
     const all = functions[0] + functions[1] + functions[2];
     const each = this.perUnit(all / UNITS_PER_THREAD, MOST_RULES);

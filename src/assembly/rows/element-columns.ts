@@ -19,7 +19,7 @@ export class ElementColumns {
   private readonly kept: LineRing;
   private readonly width: number;
   private readonly stride: Triple;
-  private readonly elementStep: number;
+  private readonly cellStride: Triple;
 
   constructor(
     private readonly workspace: Workspace,
@@ -33,11 +33,11 @@ export class ElementColumns {
   ) {
     const { arena, inputs, space } = workspace;
     const [a, b, c] = sweep;
-    const layers = space.elements[c];
+    const layers = arrays.extent[c];
     const points = Math.min(layers, arrays.count) * arrays.shape[c] * arrays.shape[b];
     this.width = inputs.tables[a].width;
     this.stride = space.inSweep(arrays.stride, sweep);
-    this.elementStep = space.elementStride[a];
+    this.cellStride = space.inSweep(arrays.cellStride, sweep);
     const lineSize = (points + SPARE_ROWS) * this.width;
     this.kept = new LineRing(arena, space.functions[b], space.order[b], layers, lineSize);
   }
@@ -54,11 +54,11 @@ export class ElementColumns {
   }
 
   private contract(eb: number, ec: number): number {
-    const { columns, arrays, stride, coefficient } = this;
+    const { columns, arrays, stride, cellStride, coefficient } = this;
     const { kernel } = this.workspace;
     const { 0: a, 1: b, 2: c } = this.factors;
     const elements = columns.elementsOf(this.type, eb, ec);
-    const firstElement = columns.firstElement(eb, ec);
+    const line = eb * cellStride[1] + ec * cellStride[2];
     const rows = b.count[eb] * c.count[ec];
     const out = this.kept.add(eb, ec, rows * this.width);
     shape.resize(c.count[ec], 0).steps(stride[2], 0).batch(b.count[eb], b.step[eb] * stride[1]);
@@ -70,7 +70,7 @@ export class ElementColumns {
       const i = columns.slab - ea;
       const points = a.count[ea] - a.zeros[i];
       const first = (a.first[ea] + a.leadingZeros[i]) * stride[0] + b.first[eb] * stride[1];
-      const data = arrays.addressOf(firstElement + k * this.elementStep, coefficient) + first;
+      const data = arrays.addressOf(line + ea * cellStride[0], coefficient) + first;
       kernel.addColumnPart(points, a.nonzeroAt(ea, i), data, a.step[ea] * stride[0]);
       depth += points;
     }

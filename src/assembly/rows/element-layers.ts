@@ -18,7 +18,7 @@ interface LayerTerm {
 
 /**
  * The layers of the elements of one type, per pair of derivatives along c. Gauss points, nested
- * points and Bernstein moments differ only in their arrays, and in their factors `across` the pencil
+ * points and moments differ only in their arrays, and in their factors `across` the pencil
  * and `along` it.
  */
 export function elementLayers(
@@ -31,7 +31,8 @@ export function elementLayers(
 ): ElementLayers[] {
   const { space, operator, inputs } = workspace;
   const [a, b, c] = space.inSweep(inputs.tables, sweep);
-  const arrays = type === CUT ? inputs.moments : inputs.gaussCoefficients;
+  const moments = inputs.nodeMoments.count > 0 ? inputs.nodeMoments : inputs.moments;
+  const arrays = type === CUT ? moments : inputs.gaussCoefficients;
   const columns = operator.firstContractions(sweep[0], (coefficient, pair) => {
     const tables = [a[across][pair], b[across][0], c[along][0]] as const;
     return new ElementColumns(workspace, sweep, slab, type, arrays, coefficient, tables);
@@ -70,7 +71,7 @@ export class ElementLayers {
 
   constructor(
     private readonly workspace: Workspace,
-    [a, b, c]: Sweep,
+    [a, b]: Sweep,
     private readonly columns: SlabColumns,
     private readonly type: number,
     private readonly terms: readonly LayerTerm[],
@@ -83,12 +84,12 @@ export class ElementLayers {
     this.symmetric = terms.every(({ alongB }) => alongB.symmetry === "symmetric");
     this.pointStep = inputs.tables[a].width;
     this.layerStep = alongC.count[0] * this.pointStep;
-    this.lineStep = used ? toOddCacheLines(space.elements[c] * this.layerStep) : 0;
+    this.lineStep = used ? toOddCacheLines(alongC.count.length * this.layerStep) : 0;
     this.start = arena.take((this.symmetric ? order * order : width) * this.lineStep);
     this.ownLine = new Int32Array(space.functions[b]).map(
       (_, ib) => this.start + (this.symmetric ? (ib % order) * order : order - 1) * this.lineStep,
     );
-    this.formedFor = new Int32Array(space.elements[c]);
+    this.formedFor = new Int32Array(alongC.count.length);
     this.formed = new Int32Array(terms.length * order);
   }
 

@@ -18,7 +18,7 @@ const stairs = new Stairs();
  */
 export class PairSums {
   private readonly order: number;
-  private readonly layers: number;
+  private readonly functionsB: number;
   private readonly degreeB: number;
   /** [ic − first][jc − ic][jb][ja], for row ic and for row jc. */
   private readonly upper: number;
@@ -44,7 +44,7 @@ export class PairSums {
     const [a, b, c] = space.inSweep(inputs.tables, sweep);
     const size = c.basis.functions * c.order * b.width * a.width;
     this.order = c.order;
-    this.layers = c.basis.spans;
+    this.functionsB = b.basis.functions;
     this.degreeB = b.basis.degree;
     this.lower = this.upper = arena.take(size);
     this.apart = arena.take(c.pairs.some(({ test, trial }) => test !== trial) ? size : 0);
@@ -122,15 +122,17 @@ export class PairSums {
     const { reaching, ib, degreeB, unshared } = this;
     const p = this.order - 1;
     const all = layers.isCut;
+    // The last node has one function too many.
+    const last = this.functionsB - 1 - ib;
     let reached = 0;
     let depth = 0;
     for (let line = 0; line < reaching.length; line++) reaching[line] = 0;
     const first = Math.max(Math.max(from, this.from) - p, 0);
-    for (let ec = first, end = Math.min(to, this.layers); ec < end; ec++) {
+    for (let ec = first, end = Math.min(to, factors.count.length); ec < end; ec++) {
       const columns = all || unshared[ec] === 0 ? layers.form(ib, ec) : 0;
       if (columns === 0) continue;
       const low = lowestBit(columns);
-      const high = highestBit(columns) + degreeB;
+      const high = Math.min(highestBit(columns), last) + degreeB;
       for (let line = low; line <= high; line++) reaching[line] |= 1 << (ec - from + p);
       reached |= (2 << high) - (1 << low);
       depth += (high - low + 1) * this.depthOf(factors, ec, from, to);

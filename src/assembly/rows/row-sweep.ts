@@ -84,7 +84,7 @@ export class RowSweep {
     this.weighted = new WeightedLayers(workspace, sweep);
     this.gauss = elementLayers(workspace, sweep, columns, INTERIOR, "gauss", "gauss");
     this.nested = elementLayers(workspace, sweep, columns, INTERIOR, "weighted", "gauss");
-    this.cut = elementLayers(workspace, sweep, columns, CUT, "bernstein", "bernstein");
+    this.cut = elementLayers(workspace, sweep, columns, CUT, "cut", "cut");
     const pairs = [...c.pairs.keys()];
     this.symmetric = pairs.filter((pair) => c.gauss[pair].symmetry === "symmetric");
     this.unsymmetric = c.pairs.flatMap(({ test, trial }, pair) => {
@@ -204,9 +204,10 @@ export class RowSweep {
   }
 
   private hasCutElements(): boolean {
-    const { basis } = this.tables;
+    const { basis, cut } = this.tables;
     if (this.workspace.inputs.moments.count === 0) return false;
-    for (let ec = basis.firstSpan(this.from), end = basis.endSpan(this.to - 1); ec < end; ec++) {
+    const end = Math.min(this.to, cut[0].count.length);
+    for (let ec = basis.firstSpan(this.from); ec < end; ec++) {
       if (this.columns.columnsOf(CUT, this.ib, ec) !== 0) return true;
     }
     return false;

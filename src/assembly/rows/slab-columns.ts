@@ -14,6 +14,11 @@ const GROUP = 10;
 const ONE_GROUP = (1 << GROUP) - 1;
 const LOWEST = 1 | (1 << GROUP) | (1 << (2 * GROUP));
 
+/** What an element of each type adds to the mask of its column. */
+const TYPE_BITS = new Int32Array(3);
+TYPE_BITS[INTERIOR] = 1;
+TYPE_BITS[CUT] = 1 << 16;
+
 /**
  * The elements under one slab of rows, as columns along a. A column (eb, ec) is the at most p + 1
  * elements in the slab's support; a layer ec of a pencil is the columns in the pencil's support.
@@ -30,8 +35,13 @@ export class SlabColumns {
   private length = 0;
   /** The basis along b. */
   readonly across: SplineBasis;
+  /** With node moments, nodes take the place of cut elements. There is one more in each direction. */
+  private readonly byNodes: boolean;
+  private nodeLength = 0;
   private readonly layers: number;
+  private readonly elements: Triple;
   private readonly stride: Triple;
+  private readonly nodeStride: Triple;
   /** Per column, its interior elements as bits 0–15 and its cut ones as bits 16–30. */
   private readonly masks: Int32Array;
   /** Per layer, its last summary, and the pencil that it was for. */
@@ -42,11 +52,14 @@ export class SlabColumns {
     private readonly workspace: Workspace,
     private readonly sweep: Sweep,
   ) {
-    const { space } = workspace;
+    const { space, inputs } = workspace;
     this.across = space.bases[sweep[1]];
-    this.layers = space.elements[sweep[2]];
+    this.byNodes = inputs.nodeMoments.count > 0;
+    this.layers = space.nodes[sweep[2]];
+    this.elements = space.inSweep(space.elements, sweep);
     this.stride = space.inSweep(space.elementStride, sweep);
-    this.masks = new Int32Array(space.elements[sweep[1]] * this.layers);
+    this.nodeStride = space.inSweep(inputs.nodeMoments.cellStride, sweep);
+    this.masks = new Int32Array(space.nodes[sweep[1]] * this.layers);
     this.summaries = new Int32Array(this.layers);
     this.summarized = new Int32Array(this.layers);
   }
@@ -56,6 +69,7 @@ export class SlabColumns {
     this.slab = slab;
     this.first = along.firstSpan(slab);
     this.length = along.endSpan(slab) - this.first;
+    this.nodeLength = Math.min(slab, along.spans) + 1 - this.first;
     this.line = this.length + along.degree;
     this.endPencil = to;
     this.summarized.fill(NO_PENCIL);
@@ -77,12 +91,6 @@ export class SlabColumns {
     return this.summaryOf(ib, ec) >> (2 * GROUP) === 0;
   }
 
-  /** The number of the column's first element. */
-  firstElement(eb: number, ec: number): number {
-    const { stride } = this;
-    return this.first * stride[0] + eb * stride[1] + ec * stride[2];
-  }
-
   private summaryOf(ib: number, ec: number): number {
     return this.summarized[ec] === ib ? this.summaries[ec] : this.summarize(ib, ec);
   }
@@ -94,23 +102,32 @@ export class SlabColumns {
     let summary = this.summaries[ec];
     for (let eb = Math.max(this.summarized[ec] + 1, ib - degree); eb <= ib; eb++) {
       summary = (summary & ~LOWEST) >> 1;
-      if (eb < 0 || eb >= spans) continue;
+      if (eb < 0 || eb > spans) continue;
       const mask = this.scan(eb, ec);
       const interior = (mask & 0xffff) !== 0 ? 1 : 0;
       const cut = mask >> 16 !== 0 ? 1 << GROUP : 0;
-      summary |= (interior | cut | (mask !== all ? 1 << (2 * GROUP) : 0)) << degree;
+      const mixed = (mask & 0xffff) !== all && eb < spans ? 1 << (2 * GROUP) : 0;
+      summary |= (interior | cut | mixed) << degree;
     }
     this.summarized[ec] = ib;
     return (this.summaries[ec] = summary);
   }
 
   private scan(eb: number, ec: number): number {
-    const { elementType } = this.workspace.index;
-    const step = this.stride[0];
+    const { elementType, nodeSlot } = this.workspace.index;
+    const { first, stride, nodeStride, elements } = this;
+    const length = eb < elements[1] && ec < elements[2] ? this.length : 0;
     let mask = 0;
-    for (let k = 0, element = this.firstElement(eb, ec); k < this.length; k++, element += step) {
-      const type = elementType[element];
-      mask |= (type === INTERIOR ? 1 : type === CUT ? 1 << 16 : 0) << k;
+    let element = first * stride[0] + eb * stride[1] + ec * stride[2];
+    for (let k = 0, step = stride[0]; k < length; k++, element += step) {
+      mask |= TYPE_BITS[elementType[element]] << k;
+    }
+    if (this.byNodes) {
+      mask &= 0xffff;
+      let node = first * nodeStride[0] + eb * nodeStride[1] + ec * nodeStride[2];
+      for (let k = 0; k < this.nodeLength; k++, node += nodeStride[0]) {
+        mask |= (~nodeSlot[node] >>> 31) << (16 + k);
+      }
     }
     return (this.masks[eb * this.layers + ec] = mask);
   }
