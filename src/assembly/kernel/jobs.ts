@@ -30,7 +30,7 @@ export const JOB_FIELDS = {
   copy: { adds: 11, outColumn: 12, inputColumn: 13 },
   lineMoments: { points: 11, rule: 12, from: 13, length: 14 },
   /** A part for each bit of `elements` follows. */
-  column: { elements: 11, order: 12, tableRow: 13, parts: 14 },
+  column: { elements: 11, order: 12, tableRow: 13, span: 14, parts: 16 },
   /** A part for each row follows, and then the lines. */
   staircase: {
     adds: 11,

@@ -189,7 +189,8 @@ export class Kernel {
   /**
    * Sums over a column of up to `order` elements, given as bits. Call `addColumnPart` for each.
    * out[t][i][k + j] = Σ_k Σ_q input_k[t][i][q] · table_k[q][j], for j < order. `shape` gives the rows
-   * and turns of every input. The rows of `out` are packed, 2·order − 1 long, and followed by
+   * and turns of every input, and as its columns how many values to fetch ahead.
+   * The rows of `out` are packed, 2·order − 1 long, and followed by
    * SPARE_ROWS. A table's rows have order − 1 zeros on either side.
    */
   column(out: number, shape: Operand, elements: number, order: number, tableRow: number): void {
@@ -200,6 +201,7 @@ export class Kernel {
     words[job + FIELD.out] = out;
     words[job + FIELD.inputRow] = shape.rowStep;
     words[job + FIELD.inputTurn] = shape.turnStep;
+    words[job + FIELD.column.span] = shape.columns;
     words[job + FIELD.column.elements] = elements;
     words[job + FIELD.column.order] = order;
     words[job + FIELD.column.tableRow] = tableRow;

@@ -36,6 +36,8 @@ const WASM: Target = {
   address: (doubles) => `${doubles} * 8`,
   wordAddress: (doubles) => `${doubles} * 8`,
   loadWord: (address, offset) => `load<i32>(${address}, ${4 * offset})`,
+  // A load may trap, so V8 keeps it although nothing reads its value.
+  prefetch: (address) => `load<i32>(${address});`,
   bitLength: (bits) => `32 - clz(${bits})`,
   define: (name, parameters, body) =>
     `function ${name}(${parameters.map((each) => `${each}: i32`).join(", ")}): void {\n${body}\n}`,

@@ -46,6 +46,7 @@ function targetOf({ lanes, registers }: Processor): Target {
     address: (doubles) => `(heap + ${doubles} * 8)`,
     wordAddress: (doubles) => `(heap + ${doubles} * 8)`,
     loadWord: (address, offset) => `load_word(${address} + ${4 * offset})`,
+    prefetch: (address) => `__builtin_prefetch((const void *)(${address}));`,
     bitLength: (bits) => `(intptr_t)(31 - __builtin_clz(2 * ${bits} + 1))`,
     define: (name, parameters, body) =>
       `OPERATION ${name}(${["heap", ...parameters].map((each) => `intptr_t ${each}`).join(", ")}) {\n${body}\n}`,

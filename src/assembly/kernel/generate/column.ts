@@ -9,8 +9,20 @@ export function column(target: Target): string {
     ${target.define(
       "column",
       ["job"],
-      byCount(degree, MAX_DEGREE, (p) => target.call(`column${p}`, "job")),
+      `${fetchInputs(target)}
+      ${byCount(degree, MAX_DEGREE, (p) => target.call(`column${p}`, "job"))}`,
     )}`;
+}
+
+/** The sums read several arrays across their grain, which the processor would not foresee. */
+function fetchInputs(target: Target): string {
+  const job = new Words(target);
+  return `${declare({ part: `job + ${FIELD.column.parts * target.word}`, span: job.step(FIELD.column.span) })}
+    for (let rest = ${job.count(FIELD.column.elements)}; rest; rest &= rest - 1) {
+      let input = ${new Words(target, "part").address(PART_FIELDS.input)};
+      for (let at = 0; at < span; at += ${8 * target.double}) { ${target.prefetch("input + at")} }
+      part += ${PART_FIELDS.length * target.word};
+    }`;
 }
 
 /**

@@ -22,6 +22,7 @@ const JS: Target = {
   address: (doubles) => doubles,
   wordAddress: (doubles) => `${doubles} * 2`,
   loadWord: (address, offset) => `words[${indexOf(address, offset)}]`,
+  prefetch: () => "",
   bitLength: (bits) => `32 - Math.clz32(${bits})`,
   define: (name, parameters, body) => `function ${name}(${parameters.join(", ")}) {\n${body}\n}`,
   call: (name, ...args) => `${name}(${args.join(", ")});`,

@@ -38,6 +38,8 @@ export interface Target {
   address(doubles: string): string;
   wordAddress(doubles: string): string;
   loadWord(address: string, offset: number): string;
+  /** Asks memory for the cache line at an address. */
+  prefetch(address: string): string;
   /** One more than the number of the highest bit that is set. */
   bitLength(bits: string): string;
   /** All parameters are integers. */
