@@ -13,6 +13,8 @@ const WASM_OPTIONS = {
   runtime: "stub",
   optimizeLevel: 0,
   noAssert: true,
+  // Keeps the names of the functions, for profilers.
+  debug: true,
 };
 
 export async function buildKernels(dist) {

@@ -142,7 +142,7 @@ export class CurvedDomain {
 
   /**
    * Visits an element's cells, and tells what they hold. Classification takes the same walk as the
-   * rule, without a rule and only until it has seen both sides, so the two cannot disagree.
+   * rule, without a rule and only until it is sure of both sides, so the two cannot disagree.
    */
   private walkElement(ex: number, ey: number, ez: number, rule: NestedRule | null): number {
     const { cell, cellRule, directions, queue, shapes, counts } = this;
@@ -164,6 +164,7 @@ export class CurvedDomain {
         if (sign < 0 && rule) cellRule.addWhole(rule, counts);
         continue;
       }
+      if (!rule && directions.plainlyCuts()) return MIXED;
       if (directions.choose()) {
         found |= cellRule.addCut(rule, counts, true);
         continue;

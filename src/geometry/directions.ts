@@ -1,7 +1,7 @@
 import type { Axis, Triple } from "../base/axes.js";
 import { type Cell, MAX_ACTIVE } from "./cell.js";
 import { axisOrder, orderBySize } from "./nested-rule.js";
-import { BOUNDS_SIZE, GRADIENT, PHASE, POINT_SIZE, SLOPES, VALUE } from "./surface-code.js";
+import { BOUNDS_SIZE, GRADIENT, PHASE, POINT_SIZE, SLOPES, TOLERANCE, VALUE } from "./surface-code.js";
 import {
   type Surface,
   boundMinor,
@@ -20,6 +20,8 @@ import {
 const MAX_VARIATION = 1.5;
 /** The most radians of a sine that a cell may hold, however small its amplitude. */
 const MAX_PHASE = 2;
+/** A part of a cell that reaches this share of its rise is too large for a rule to miss. */
+const CLEAR_SHARE = 1e-3;
 const NO_AXIS = -1;
 
 /**
@@ -48,6 +50,16 @@ export class Directions {
     private readonly cell: Cell,
     private readonly sides: Triple,
   ) {}
+
+  /** Right after the cell's activation: whether a lone graph plainly parts inside from outside. */
+  plainlyCuts(): boolean {
+    const { cell } = this;
+    if (cell.count !== 1 || cell.contains(0) === cell.contains(1)) return false;
+    const { seen, bounds } = cell.active[0];
+    const margin = CLEAR_SHARE * riseOf(bounds, cell.box) + bounds[TOLERANCE];
+    if (!(seen[0] < -margin && seen[1] > margin)) return false;
+    return this.suitsInner(0) || this.suitsInner(1) || this.suitsInner(2);
+  }
 
   /** Whether there is a valid order. */
   choose(): boolean {

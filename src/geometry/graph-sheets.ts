@@ -2,14 +2,12 @@ import type { Rule } from "../spline/gauss.js";
 import type { Cell } from "./cell.js";
 import type { Directions } from "./directions.js";
 import type { NestedRule } from "./nested-rule.js";
-import { RootBatch } from "./root-code.js";
+import { RootBatch, extrapolationOf } from "./root-code.js";
 import { CHANGES_SIGN, POINT_SIZE, ROOT, STARTS_NEGATIVE } from "./surface-code.js";
 import { widthOf } from "./surface.js";
 
 /** A sheet's breaks, one on each inner face at most, leave this many intervals. */
 const MOST_INTERVALS = 3;
-/** A line's root is guessed from those of this many sheets before it. */
-const HISTORY = 4;
 
 // What the lines of an interval hold.
 const NOTHING = 0;
@@ -38,8 +36,7 @@ export class GraphSheets {
   /** Per sheet: its place, and those of its intervals' ends. */
   private places = new Float64Array(0);
   private ends: Float64Array[] = [];
-  /** Lagrange's weights for the sheets before the current one, from the last one back. */
-  private readonly extrapolation = new Float64Array(HISTORY);
+  private readonly face = new Float64Array(1);
 
   constructor(
     private readonly cell: Cell,
@@ -104,6 +101,7 @@ export class GraphSheets {
     const share = (at[k] - at[k - 1]) / extent;
     for (let sheet = 0; sheet < count; sheet++) places[sheet] = start + share * sheets.points[sheet];
     if (!this.findBreaks(count)) return false;
+    batch.extrapolation = extrapolationOf(sheets);
 
     let lines = 0;
     for (let interval = 0; interval < this.intervals; interval++) {
@@ -112,17 +110,14 @@ export class GraphSheets {
     }
     rule.reserveLines(count * lines);
     const first = rule.lines;
-    for (let sheet = 0, line = first; sheet < count; sheet++) {
-      batch.point[outer] = element[2 * outer] + extent * places[sheet];
-      for (let interval = 0; interval < this.intervals; interval++) {
-        const holds = this.holds[interval];
-        if (holds === NOTHING) continue;
-        const along = holds === WHOLE ? whole : cut;
-        const end = line + along.points.length;
-        if (!this.layLines(rule, line, along, interval, sheet)) return false;
-        if (holds !== WHOLE && !this.findRoots(rule, line, end, interval, sheet, lines)) return false;
-        line = end;
-      }
+    for (let interval = 0, line = first; interval < this.intervals; interval++) {
+      const holds = this.holds[interval];
+      if (holds === NOTHING) continue;
+      const along = holds === WHOLE ? whole : cut;
+      batch.lay(line, along.points.length, count, lines);
+      if (!this.layLines(rule, along, interval)) return false;
+      if (holds !== WHOLE && !this.findRoots(rule, interval)) return false;
+      line += along.points.length;
     }
     for (let sheet = 0; sheet < count; sheet++) {
       rule.addSheet(places[sheet], share * sheets.weights[sheet]);
@@ -151,80 +146,56 @@ export class GraphSheets {
 
   /** Fills `ends`. */
   private findBreaks(count: number): boolean {
-    const { cell, element, batch, ends, intervals } = this;
+    const { cell, element, batch, ends, intervals, face } = this;
     const { 0: outer, 1: middle, 2: inner } = this.directions.axes;
     const find = cell.active[0].code.roots![middle][outer];
     for (let k = 0; k <= intervals; k++) {
-      const face = k === 0 || k === intervals;
-      const place = face ? (this.breakAt[k] - element[2 * middle]) / widthOf(element, middle) : NaN;
       const own = ends[k];
-      for (let sheet = 0; sheet < count; sheet++) own[sheet] = place;
-      if (face) continue;
-      batch.point[inner] = cell.box[2 * inner + this.breakFace[k]];
+      if (k === 0 || k === intervals) {
+        const place = (this.breakAt[k] - element[2 * middle]) / widthOf(element, middle);
+        for (let sheet = 0; sheet < count; sheet++) own[sheet] = place;
+        continue;
+      }
+      face[0] = (cell.box[2 * inner + this.breakFace[k]] - element[2 * inner]) / widthOf(element, inner);
       const startsNegative = (this.breakCrossing[k] & STARTS_NEGATIVE) !== 0;
-      if (!find(batch, startsNegative, this.places, own, 0, count)) return false;
+      if (!find(batch.lay(0, count, 1, 0), startsNegative, face, this.places, own)) return false;
     }
     return true;
   }
 
-  /** Writes an interval's lines from `first` on, as if they were whole. False if it has closed. */
+  /** Writes the batch's lines as if they were whole. False if their interval has closed. */
   private layLines(
     { lineAt, lineWeight, lineFrom, lineTo }: NestedRule,
-    first: number,
     { points, weights }: Rule,
     interval: number,
-    sheet: number,
   ): boolean {
-    const { element, ends } = this;
+    const { element, batch } = this;
     const { box } = this.cell;
     const inner = this.directions.axes[2];
     const from = (box[2 * inner] - element[2 * inner]) / widthOf(element, inner);
     const to = (box[2 * inner + 1] - element[2 * inner]) / widthOf(element, inner);
-    const start = ends[interval][sheet];
-    const width = ends[interval + 1][sheet] - start;
-    for (let q = 0, line = first; q < points.length; q++, line++) {
-      lineAt[line] = start + width * points[q];
-      lineWeight[line] = width * weights[q];
-      lineFrom[line] = from;
-      lineTo[line] = to;
-    }
-    return width > 0;
-  }
-
-  /** The same lines of the sheet before are `back` lines earlier. */
-  private findRoots(
-    rule: NestedRule,
-    first: number,
-    end: number,
-    interval: number,
-    sheet: number,
-    back: number,
-  ): boolean {
-    const { code } = this.cell.active[0];
-    const { 1: middle, 2: inner } = this.directions.axes;
-    const roots = this.holds[interval] === BELOW_ROOT ? rule.lineTo : rule.lineFrom;
-    if (((code.quadraticAxes >> inner) & 1) === 0) this.guess(roots, first, end, sheet, back);
-    const startsNegative = (this.crossings[interval] & STARTS_NEGATIVE) !== 0;
-    return code.roots![inner][middle](this.batch, startsNegative, rule.lineAt, roots, first, end);
-  }
-
-  private guess(roots: Float64Array, first: number, end: number, sheet: number, back: number): void {
-    const { places, extrapolation } = this;
-    const known = Math.min(sheet, HISTORY);
-    for (let j = 1; j <= known; j++) {
-      let above = 1;
-      let below = 1;
-      for (let other = 1; other <= known; other++) {
-        if (other === j) continue;
-        above *= places[sheet] - places[sheet - other];
-        below *= places[sheet - j] - places[sheet - other];
+    const starts = this.ends[interval];
+    const ends = this.ends[interval + 1];
+    const { sheets, lines, sheetStep } = batch;
+    for (let sheet = 0, first = batch.first; sheet < sheets; sheet++, first += sheetStep) {
+      const start = starts[sheet];
+      const width = ends[sheet] - start;
+      if (!(width > 0)) return false;
+      for (let q = 0, line = first; q < lines; q++, line++) {
+        lineAt[line] = start + width * points[q];
+        lineWeight[line] = width * weights[q];
+        lineFrom[line] = from;
+        lineTo[line] = to;
       }
-      extrapolation[j - 1] = above / below;
     }
-    for (let line = first; line < end; line++) {
-      let guess = known === 0 ? NaN : 0;
-      for (let j = 1; j <= known; j++) guess += extrapolation[j - 1] * roots[line - j * back];
-      roots[line] = guess;
-    }
+    return true;
+  }
+
+  private findRoots(rule: NestedRule, interval: number): boolean {
+    const { 1: middle, 2: inner } = this.directions.axes;
+    const find = this.cell.active[0].code.roots![inner][middle];
+    const roots = this.holds[interval] === BELOW_ROOT ? rule.lineTo : rule.lineFrom;
+    const startsNegative = (this.crossings[interval] & STARTS_NEGATIVE) !== 0;
+    return find(this.batch, startsNegative, this.places, rule.lineAt, roots);
   }
 }

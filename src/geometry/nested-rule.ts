@@ -3,7 +3,9 @@ import { AXES, type Axis, type Triple } from "../base/axes.js";
 /** The default order leaves errors of this size in single entries, on any curved boundary. */
 const TOLERATED_ERROR = 1e-5;
 
-const SPILLED_LINES = 2 ** 14;
+const SPILLED_LINES = 2 ** 11;
+
+export type LineArrays = Pick<NestedRule, "lineAt" | "lineWeight" | "lineFrom" | "lineTo">;
 
 /**
  * A dimension-reducing rule with positive weights on the inside of one cut element (Saye, SIAM J.
@@ -54,6 +56,14 @@ export class NestedRule {
   clear(): void {
     this.patches = this.sheets = this.lines = this.error = 0;
     this.mirrored[0] = this.mirrored[1] = this.mirrored[2] = false;
+  }
+
+  /** An empty rule writes its lines to these arrays, until it outgrows them. */
+  use({ lineAt, lineWeight, lineFrom, lineTo }: LineArrays): void {
+    this.lineAt = lineAt;
+    this.lineWeight = lineWeight;
+    this.lineFrom = lineFrom;
+    this.lineTo = lineTo;
   }
 
   /** Hands the lines so far to `consume` if they are many, and forgets them. Says whether it did. */

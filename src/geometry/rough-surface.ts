@@ -71,5 +71,5 @@ export function compileRough(term: Term, cell: Float64Array): SurfaceCode {
     return start | CHANGES_SIGN;
   });
   const bounds: SurfaceCode["bounds"] = (_box, ends) => void ends.fill(NaN);
-  return { value, gradient, bounds, crossing, roots: null, quadraticAxes: 0 };
+  return { value, gradient, bounds, crossing, roots: null };
 }

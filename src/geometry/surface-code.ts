@@ -48,8 +48,6 @@ export interface SurfaceCode {
   >;
   /** By the lines' axis, and then the axis across which they lie. Null for a function with kinks. */
   readonly roots: Triple<Triple<RootFinder>> | null;
-  /** The axes along which `roots` has a closed form, as bits. */
-  readonly quadraticAxes: number;
 }
 
 export const LOAD = "const x = point[0], y = point[1], z = point[2];";
@@ -131,7 +129,6 @@ function compileTemplate(graph: Graph, term: Term): Template {
       roots: [${AXES.map(
         (along) => `[${AXES.map((across) => rootsCode(graph, term, along, across)).join(", ")}]`,
       ).join(", ")}],
-      quadraticAxes: ${AXES.reduce<number>((bits, axis) => bits | (+isQuadratic(graph, term, axis) << axis), 0)},
     });`,
   );
 }

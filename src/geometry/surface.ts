@@ -8,6 +8,8 @@ import type { SurfaceCode } from "./surface-code.js";
 export class Surface {
   /** Its bounds on the cell that is being worked on. */
   readonly bounds = new Float64Array(BOUNDS_SIZE);
+  /** The least and the greatest value that the last `enclose` saw, if it saw both signs. */
+  readonly seen = new Float64Array(2);
   private readonly point = new Float64Array(POINT_SIZE);
   private readonly crossers = new Map<Surface, boolean>();
 
@@ -33,6 +35,7 @@ export class Surface {
    */
   enclose(box: Float64Array, bounds: Float64Array): Sign {
     this.code.bounds(box, bounds);
+    this.seen[0] = this.seen[1] = 0;
     let tolerance = 2 * Number.EPSILON * Math.abs(this.piece.constant);
     let steepest = 0;
     for (let axis = 0; axis < 3; axis++) {
@@ -61,6 +64,7 @@ export class Surface {
       }
     }
     this.code.value(point);
+    this.seen[sign > 0 ? 0 : 1] = point[VALUE];
     return sign * point[VALUE] - slack >= -bounds[TOLERANCE];
   }
 }

@@ -28,7 +28,7 @@ export const JOB_FIELDS = {
     startTurn: 17,
   },
   copy: { adds: 11, outColumn: 12, inputColumn: 13 },
-  lineMoments: { points: 11, rule: 12, from: 13, length: 14 },
+  lineMoments: { degree: 11, mirrored: 12, points: 13, rule: 14, from: 15, to: 16 },
   /** A part for each bit of `elements` follows. */
   column: { elements: 11, order: 12, tableRow: 13, span: 14, parts: 16 },
   /** A part for each row follows, and then the lines. */
@@ -65,8 +65,8 @@ export const OPERATIONS = {
 /** In place of the address `start`. */
 export const FROM_ZERO = -1;
 
-/** `lineMoments` works on whole groups of this many lines. */
-export const LINE_GROUP = 8;
+/** `lineMoments` may read and write this many lines past its last. */
+export const SPARE_LINES = 12;
 
 /** `column` may write this many rows past its last. */
 export const SPARE_ROWS = 7;

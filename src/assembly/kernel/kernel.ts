@@ -97,13 +97,16 @@ export class Stairs {
   reach = 0;
 }
 
-/** Segments of [0, 1], and a rule on each. All are addresses. */
-export interface Segments {
-  /** One value per segment. */
-  readonly from: number;
-  readonly length: number;
-  /** Pairs of a point and its weight. */
-  readonly rule: number;
+/** Segments of [0, 1] with a rule on each, or single points there. */
+export class Segments {
+  /** The addresses of one value per segment. A point has no `to`. */
+  from = 0;
+  to = 0;
+  /** The address of pairs of a point and its weight, and how many; none for single points. */
+  rule = 0;
+  points = 0;
+  /** Whether the coordinate is 1 − t. */
+  mirrored = false;
 }
 
 type Assignment = "=" | "+=";
@@ -260,17 +263,20 @@ export class Kernel {
   }
 
   /**
-   * Bernstein moments along many segments at once, with one column per segment l:
-   * out[k][l] = Σ_q weight_q · density[q][l] · t^k (1 − t)^(out.rows − 1 − k),
-   * where t = from[l] + point_q · length[l]. The columns are a multiple of LINE_GROUP.
+   * Bernstein moments of degree 2p along many segments at once, with one column per segment l:
+   * out[k][l] = Σ_q weight_q · length_l · density[q][l] · t^k (1 − t)^(2p − k), where
+   * t = from[l] + point_q · length_l. A single point has one term, with only its density.
+   * `out` has a column step of 1, or else is the transpose of a packed matrix.
    */
   lineMoments(out: Operand, segments: Segments, density: Operand): void {
     const { words } = this;
     const job = this.begin(OPERATION.lineMoments, out, density);
-    words[job + FIELD.lineMoments.points] = density.rows;
+    words[job + FIELD.lineMoments.degree] = out.rows >> 1;
+    words[job + FIELD.lineMoments.mirrored] = segments.mirrored ? 1 : 0;
+    words[job + FIELD.lineMoments.points] = segments.points;
     words[job + FIELD.lineMoments.rule] = segments.rule;
     words[job + FIELD.lineMoments.from] = segments.from;
-    words[job + FIELD.lineMoments.length] = segments.length;
+    words[job + FIELD.lineMoments.to] = segments.to;
     this.multiplyAdds += out.rows * out.columns * density.rows;
   }
 

@@ -148,7 +148,7 @@ function boundsOf(term: Term, before: string[]): Ends {
     ];
   };
   const holds = (angle: number, period: number): string =>
-    `!(Math.floor((${high} - (${angle})) / ${period}) * ${period} + (${angle}) < ${low})`;
+    `!(Math.floor((${high} - (${angle})) * ${1 / period}) * ${period} + (${angle}) < ${low})`;
   const jumps = (where: string): number => before.push(`if (${where}) phase = Infinity;`);
   if (operation === "floor") jumps(`Math.floor(${low}) !== Math.floor(${high})`);
 

@@ -76,20 +76,31 @@ function copyRows(target: Target, vectors: Vectors, adds: boolean): string {
     }`;
 }
 
-/** In square blocks, of which the last overlap. Each stage swaps the off-diagonal quarters of smaller squares. */
-function transpose(target: Target, vectors: Vectors): string {
+/** Each stage swaps the off-diagonal quarters of squares twice as large as those before. */
+export function transposeBlock(
+  vectors: Vectors,
+  row: (k: number) => string,
+  use: (k: number, column: string) => string,
+): string {
   const { lanes } = vectors;
-  const numbers = [...Array(lanes).keys()];
   const stages = Math.log2(lanes);
   const stage = (number: number): string => {
     const half = 1 << number;
-    const low = numbers.map((lane) => (lane & half ? lanes + lane - half : lane));
+    const low = [...Array(lanes).keys()].map((lane) => (lane & half ? lanes + lane - half : lane));
     const high = low.map((lane) => lane + half);
     return each(lanes, (i) => {
       const [a, b] = [`x${number}_${i & ~half}`, `x${number}_${i | half}`];
       return `let x${number + 1}_${i} = ${vectors.shuffle(a, b, i & half ? high : low)};`;
     });
   };
+  return `${each(lanes, (k) => `let x0_${k} = ${row(k)};`)}
+    ${each(stages, stage)}
+    ${each(lanes, (k) => use(k, `x${stages}_${k}`))}`;
+}
+
+/** In square blocks, of which the last overlap. */
+function transpose(target: Target, vectors: Vectors): string {
+  const { lanes } = vectors;
   return `let outColumn = ${new Words(target).step(FIELD.copy.outColumn)};
     for (let j = 0; j < columns; j += ${lanes}) {
       let column = j < columns - ${lanes} ? j : columns - ${lanes};
@@ -99,9 +110,11 @@ function transpose(target: Target, vectors: Vectors): string {
           from: `input + row * inputRow + column * ${target.double}`,
           to: "out + row * outRow + column * outColumn",
         })}
-        ${each(lanes, (k) => `let x0_${k} = ${vectors.load(`from + ${k} * inputRow`)};`)}
-        ${each(stages, stage)}
-        ${each(lanes, (k) => vectors.store(`to + ${k} * outColumn`, 0, `x${stages}_${k}`))}
+        ${transposeBlock(
+          vectors,
+          (k) => vectors.load(`from + ${k} * inputRow`),
+          (k, column) => vectors.store(`to + ${k} * outColumn`, 0, column),
+        )}
       }
     }`;
 }
