@@ -40,7 +40,10 @@ export class Directions {
   private settledAxis = NO_AXIS;
   private readonly steepness = new Float64Array(3);
   private readonly face = new Float64Array(6);
-  private readonly faceBounds = new Float64Array(BOUNDS_SIZE);
+  /** Per active surface and inner face: its bounds there. As bits: those known, and those that cut. */
+  private readonly faceBounds = Array.from({ length: 2 * MAX_ACTIVE }, () => new Float64Array(BOUNDS_SIZE));
+  private facesKnown = 0;
+  private facesCut = 0;
   private readonly ends = new Float64Array(2);
   private readonly first = new Float64Array(POINT_SIZE);
   private readonly second = new Float64Array(POINT_SIZE);
@@ -71,6 +74,7 @@ export class Directions {
       const inner = ranked[rank];
       if (!this.suitsInner(inner)) continue;
       let onlyFacesFail = true;
+      this.facesKnown = this.facesCut = 0;
       for (let swap = 0; swap < 2; swap++) {
         const middle = ranked[swap ? (rank === 0 ? 1 : 0) : rank === 2 ? 1 : 2];
         if (!this.edgesSuit(middle, inner)) onlyFacesFail = false;
@@ -221,8 +225,11 @@ export class Directions {
       for (let k = 0; k < count; k++) {
         const surface = active[k];
         if (isGraph(surface.bounds, face, middle)) continue;
-        if (surface.enclose(face, faceBounds) !== 0) continue;
-        if (!isGraph(faceBounds, face, middle)) return false;
+        const bounds = faceBounds[2 * k + side];
+        const bit = 1 << (2 * k + side);
+        if ((this.facesKnown & bit) === 0 && surface.enclose(face, bounds) === 0) this.facesCut |= bit;
+        this.facesKnown |= bit;
+        if (this.facesCut & bit && !isGraph(bounds, face, middle)) return false;
       }
     }
     return true;

@@ -74,7 +74,8 @@ export function isQuadratic(graph: Graph, term: Term, axis: Axis): boolean {
 
 /**
  * Halley's method, bracketed by `from` and `to`, which are `width` apart. It improves `root`.
- * Convergence is cubic, so after a step of 1e-5 of the width the error is round-off.
+ * Convergence is cubic, so after a step of 1e-5 of the width the error is round-off. The first
+ * steps leave the bracket alone: most lines need no more, and their signs are hard to predict.
  */
 export function halleyCode(graph: Graph, term: Term, axis: Axis, startsNegative: string): string {
   const terms = [term, ...derivativesOf(graph, term, axis)];
@@ -92,7 +93,7 @@ export function halleyCode(graph: Graph, term: Term, axis: Axis, startsNegative:
         root = next;
         break;
       }
-      if (${value} < 0 === ${startsNegative}) low = root; else high = root;
+      if (round > 1) { if (${value} < 0 === ${startsNegative}) low = root; else high = root; }
       root = next;
     }
     if (!(root >= low && root <= high)) root = low;`;

@@ -26,8 +26,7 @@ const WASM: Target = {
     ),
   ],
   partial: null,
-  strip: { dense: 4, banded: 7 },
-  bandedRows: 1,
+  strip: { dense: 4, banded: 7, narrow: 7 },
   chains: 12,
   // V8 loads all operands before it multiplies, and has 15 registers on x64. A product takes one.
   fits: (rows, vectors) => rows * vectors + rows + vectors < 15,
@@ -38,6 +37,7 @@ const WASM: Target = {
   loadWord: (address, offset) => `load<i32>(${address}, ${4 * offset})`,
   // A load may trap, so V8 keeps it although nothing reads its value.
   prefetch: (address) => `load<i32>(${address});`,
+  prefetchWaits: true,
   bitLength: (bits) => `32 - clz(${bits})`,
   define: (name, parameters, body) =>
     `function ${name}(${parameters.map((each) => `${each}: i32`).join(", ")}): void {\n${body}\n}`,

@@ -37,8 +37,7 @@ function targetOf({ lanes, registers }: Processor): Target {
   return {
     widths: lanes.map((count) => vectorsOf(count)),
     partial: lanes[0] === 8 ? vectorsOf(8, true) : null,
-    strip: { dense: lanes[0] === 8 ? 3 : 4, banded: 5 },
-    bandedRows: registers / 8,
+    strip: { dense: lanes[0] === 8 ? 3 : 4, banded: 3, narrow: 5 },
     chains: registers === 32 ? 16 : 12,
     fits: (rows, vectors) => rows * vectors + Math.min(rows, vectors) < registers,
     double: 8,
@@ -47,6 +46,7 @@ function targetOf({ lanes, registers }: Processor): Target {
     wordAddress: (doubles) => `(heap + ${doubles} * 8)`,
     loadWord: (address, offset) => `load_word(${address} + ${4 * offset})`,
     prefetch: (address) => `__builtin_prefetch((const void *)(${address}));`,
+    prefetchWaits: false,
     bitLength: (bits) => `(intptr_t)(31 - __builtin_clz(2 * ${bits} + 1))`,
     define: (name, parameters, body) =>
       `OPERATION ${name}(${["heap", ...parameters].map((each) => `intptr_t ${each}`).join(", ")}) {\n${body}\n}`,

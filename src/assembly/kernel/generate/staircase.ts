@@ -33,7 +33,7 @@ export function staircase(target: Target): string {
           line: `parts + order * ${partWords}`,
         })}
         for (let lines = ${job.count(FIELD.staircase.lines)}; lines > 0; lines--) {
-          let elements = ${line.count(LINE_FIELDS.elements)} >> turn & (1 << order) - 1;
+          let elements = ${line.count(LINE_FIELDS.elements)} >> turn & ((1 << order) - 1);
           let input = ${line.address(LINE_FIELDS.input)} + inputs;
           let top = ${target.bitLength("elements")};
           if (top > end) top = end;

@@ -23,10 +23,8 @@ export interface Target {
   readonly widths: readonly Vectors[];
   /** The widest again, where the processor loads and stores a part of it at no cost. */
   readonly partial: Vectors | null;
-  /** The most vectors in a row of a tile: of any product, and of one with bands. */
-  readonly strip: { readonly dense: number; readonly banded: number };
-  /** The most rows of a tile with bands. Its sums run over the union of their bands. */
-  readonly bandedRows: number;
+  /** The most vectors in a row of a tile: of a dense product, and of a wide or narrow banded one. */
+  readonly strip: { readonly dense: number; readonly banded: number; readonly narrow: number };
   /** How many independent sums keep the processor's pipes full. */
   readonly chains: number;
   /** Whether a tile's sums and operands stay in registers. */
@@ -40,6 +38,8 @@ export interface Target {
   loadWord(address: string, offset: number): string;
   /** Asks memory for the cache line at an address. */
   prefetch(address: string): string;
+  /** Whether later work waits for that line. */
+  readonly prefetchWaits: boolean;
   /** One more than the number of the highest bit that is set. */
   bitLength(bits: string): string;
   /** All parameters are integers. */
