@@ -48,19 +48,20 @@ export function planAssembly(
   const {
     held = { from: 0, to: product(space.functions) },
     elementStride = 1,
-    index = createMeshIndex(space, tiling.places, usesNodes(problem, operator, method)),
+    index = createMeshIndex(space, tiling.places, usesNodes(space, operator, method)),
   } = given;
   const units = new Units(space, threads);
   return { space, operator, method, tiling, units, held, elementStride, index };
 }
 
-/** Below this sum over the directions of the B-splines that cross a knot, nodes save less than they cost. */
-const LEAST_SHARED = +(process.env.LS ?? 9);
+/** Below this sum of the degrees, nodes save less than they cost. A plane's rows have less to save. */
+const LEAST_DEGREES = { curved: 12, plane: 18 };
 
 /** With several coefficients, the nodes' arrays would add a fifth to the memory. */
-export function usesNodes({ degree, cut }: Problem, operator: Operator, method: LoadedMethod): boolean {
-  const shared = degree[0] + degree[1] + degree[2] - 3 * operator.order;
-  const pays = shared >= LEAST_SHARED && operator.coefficients.length === 1;
+export function usesNodes(space: SplineSpace, operator: Operator, method: LoadedMethod): boolean {
+  const { degree, cut } = space.problem;
+  const least = space.plane ? LEAST_DEGREES.plane : LEAST_DEGREES.curved;
+  const pays = degree[0] + degree[1] + degree[2] >= least && operator.coefficients.length === 1;
   return pays && cut === "moments" && method.readsNodes === true;
 }
 

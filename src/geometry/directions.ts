@@ -1,7 +1,15 @@
 import type { Axis, Triple } from "../base/axes.js";
 import { type Cell, MAX_ACTIVE } from "./cell.js";
 import { axisOrder, orderBySize } from "./nested-rule.js";
-import { BOUNDS_SIZE, GRADIENT, PHASE, POINT_SIZE, SLOPES, TOLERANCE, VALUE } from "./surface-code.js";
+import {
+  BOUNDS_SIZE,
+  GRADIENT,
+  PHASE,
+  POINT_SIZE,
+  SLOPES,
+  TOLERANCE,
+  VALUE,
+} from "./surface-code.js";
 import {
   type Surface,
   boundMinor,
@@ -41,7 +49,10 @@ export class Directions {
   private readonly steepness = new Float64Array(3);
   private readonly face = new Float64Array(6);
   /** Per active surface and inner face: its bounds there. As bits: those known, and those that cut. */
-  private readonly faceBounds = Array.from({ length: 2 * MAX_ACTIVE }, () => new Float64Array(BOUNDS_SIZE));
+  private readonly faceBounds = Array.from(
+    { length: 2 * MAX_ACTIVE },
+    () => new Float64Array(BOUNDS_SIZE),
+  );
   private facesKnown = 0;
   private facesCut = 0;
   private readonly ends = new Float64Array(2);
@@ -227,7 +238,8 @@ export class Directions {
         if (isGraph(surface.bounds, face, middle)) continue;
         const bounds = faceBounds[2 * k + side];
         const bit = 1 << (2 * k + side);
-        if ((this.facesKnown & bit) === 0 && surface.enclose(face, bounds) === 0) this.facesCut |= bit;
+        if ((this.facesKnown & bit) === 0 && surface.enclose(face, bounds) === 0)
+          this.facesCut |= bit;
         this.facesKnown |= bit;
         if (this.facesCut & bit && !isGraph(bounds, face, middle)) return false;
       }

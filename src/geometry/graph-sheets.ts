@@ -90,7 +90,14 @@ export class GraphSheets {
    * Adds the sheets at the points of `sheets`, between the coordinates at[k − 1] and at[k]. If a
    * root comes within round-off of a face, it adds none and returns false.
    */
-  add(rule: NestedRule, at: Float64Array, k: number, sheets: Rule, cut: Rule, whole: Rule): boolean {
+  add(
+    rule: NestedRule,
+    at: Float64Array,
+    k: number,
+    sheets: Rule,
+    cut: Rule,
+    whole: Rule,
+  ): boolean {
     const { element, batch } = this;
     const outer = this.directions.axes[0];
     const count = sheets.points.length;
@@ -99,7 +106,8 @@ export class GraphSheets {
     const extent = widthOf(element, outer);
     const start = (at[k - 1] - element[2 * outer]) / extent;
     const share = (at[k] - at[k - 1]) / extent;
-    for (let sheet = 0; sheet < count; sheet++) places[sheet] = start + share * sheets.points[sheet];
+    for (let sheet = 0; sheet < count; sheet++)
+      places[sheet] = start + share * sheets.points[sheet];
     if (!this.findBreaks(count)) return false;
     batch.extrapolation = extrapolationOf(sheets);
 
@@ -156,7 +164,8 @@ export class GraphSheets {
         for (let sheet = 0; sheet < count; sheet++) own[sheet] = place;
         continue;
       }
-      face[0] = (cell.box[2 * inner + this.breakFace[k]] - element[2 * inner]) / widthOf(element, inner);
+      face[0] =
+        (cell.box[2 * inner + this.breakFace[k]] - element[2 * inner]) / widthOf(element, inner);
       const startsNegative = (this.breakCrossing[k] & STARTS_NEGATIVE) !== 0;
       if (!find(batch.lay(0, count, 1, 0), startsNegative, face, this.places, own)) return false;
     }

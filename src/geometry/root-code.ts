@@ -39,15 +39,18 @@ const EXTRAPOLATIONS: Float64Array[] = [];
 
 /** Lagrange's weights, for sheets at the points of a Gauss rule. */
 export function extrapolationOf({ points }: Rule): Float64Array {
-  return (EXTRAPOLATIONS[points.length] ??= new Float64Array(HISTORY * points.length).map((_, at) => {
-    const sheet = Math.floor(at / HISTORY);
-    const own = sheet - 1 - (at % HISTORY);
-    let weight = own < 0 ? 0 : 1;
-    for (let other = Math.max(sheet - HISTORY, 0); own >= 0 && other < sheet; other++) {
-      if (other !== own) weight *= (points[sheet] - points[other]) / (points[own] - points[other]);
-    }
-    return weight;
-  }));
+  return (EXTRAPOLATIONS[points.length] ??= new Float64Array(HISTORY * points.length).map(
+    (_, at) => {
+      const sheet = Math.floor(at / HISTORY);
+      const own = sheet - 1 - (at % HISTORY);
+      let weight = own < 0 ? 0 : 1;
+      for (let other = Math.max(sheet - HISTORY, 0); own >= 0 && other < sheet; other++) {
+        if (other !== own)
+          weight *= (points[sheet] - points[other]) / (points[own] - points[other]);
+      }
+      return weight;
+    },
+  ));
 }
 
 /** Fills `roots`. Returns false if one is within round-off of a face. */
@@ -115,7 +118,8 @@ export function rootsCode(graph: Graph, term: Term, along: Axis, across: Axis): 
   // The first sheet's lines each start from the root before.
   const history = Array.from({ length: HISTORY }, (_, k) => k);
   const weights = history.map(
-    (k) => `weight${k} = extrapolation[${HISTORY} * sheet + ${k}], back${k} = Math.min(sheet, ${k + 1}) * sheetStep`,
+    (k) =>
+      `weight${k} = extrapolation[${HISTORY} * sheet + ${k}], back${k} = Math.min(sheet, ${k + 1}) * sheetStep`,
   );
   const guess = history.map((k) => `weight${k} * roots[line - back${k}]`).join(" + ");
   const iteration = `if (sheet > 0) root = origin + extent * (${guess});

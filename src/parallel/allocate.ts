@@ -1,4 +1,9 @@
-import { type AssemblyMemory, type AssemblyPlan, planAssembly, usesNodes } from "../assembly/formation.js";
+import {
+  type AssemblyMemory,
+  type AssemblyPlan,
+  planAssembly,
+  usesNodes,
+} from "../assembly/formation.js";
 import { measureHeap, packSlabs, valuesStart } from "../assembly/memory-plan.js";
 import { meshIndexBytes } from "../assembly/plan/mesh-index.js";
 import { countSlots } from "../assembly/plan/slots.js";
@@ -56,7 +61,7 @@ export function estimateAssembly(
   const gauss = quadrature === "gauss" ? interior : Math.min(interior, Math.ceil(cut * degree));
   const plan = planAssembly(problem, method, threads, { index });
   // The nodes of a sheet of elements lie in two sheets.
-  const nodes = usesNodes(problem, plan.operator, method) ? 2 * cut : 0;
+  const nodes = usesNodes(space, plan.operator, method) ? 2 * cut : 0;
   const sizes = measureHeap(plan, { gauss, cut, nodes });
   const bytes =
     8 * (sizes.inputs + (method.serial ? 1 : threads) * sizes.scratchPerThread + values);

@@ -112,7 +112,8 @@ export class ProductSplines {
     let sum = 0;
     for (let a = 0; a <= before; a++) {
       for (let b = 0; b <= after; b++) {
-        const ways = BINOMIALS[before][a] * BINOMIALS[after][b] * BINOMIALS[this.perNode][p - a - b];
+        const ways =
+          BINOMIALS[before][a] * BINOMIALS[after][b] * BINOMIALS[this.perNode][p - a - b];
         const other = trials[this.placeOf(before - a, after - b) + j];
         sum += ways * (tests[this.placeOf(a, b) + i] * other);
       }

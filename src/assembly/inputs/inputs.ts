@@ -91,7 +91,13 @@ export class Inputs {
     this.tables = tables;
     const elements = { extent: space.elements, slot: index.elementSlot };
     const interior = { ...elements, firstSlot: index.firstGaussSlot, count: slots.gauss };
-    this.gaussCoefficients = new ElementArrays(interior, coefficients, space.order, [2, 1, 0], arena);
+    this.gaussCoefficients = new ElementArrays(
+      interior,
+      coefficients,
+      space.order,
+      [2, 1, 0],
+      arena,
+    );
     // The order in which the first contraction reads them, which the hardware prefetches.
     const [a, b, c] = space.mainSweep;
     const count = space.problem.cut === "moments" ? slots.cut : 0;

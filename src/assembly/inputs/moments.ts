@@ -99,7 +99,7 @@ export class MomentIntegrator {
     const { firstLine, sheetAt, sheetWeight } = this.rule;
     const heap = this.workspace.kernel.values;
     const places = this.atSheets.from;
-    for (let sheet = from, first = firstLine[from]; sheet < to; ) {
+    for (let sheet = from, first = firstLine[from]; sheet < to;) {
       this.firstSheet = sheet;
       let sheets = 0;
       let count = 0;
@@ -155,7 +155,12 @@ export class MomentIntegrator {
     kernel.lineMoments(this.powersOf(outer, sheets, outerIsFastest), atSheets, weights);
     if (outerIsFastest) {
       earlier.at(sheetSums, sheets, sheetSize).transposed();
-      kernel.multiply(sums.at(out, sheetSize, shape[outer]), assignment, earlier, powers.transposed());
+      kernel.multiply(
+        sums.at(out, sheetSize, shape[outer]),
+        assignment,
+        earlier,
+        powers.transposed(),
+      );
       return;
     }
     const turns = stride[slow] === shape[fast] ? 1 : shape[slow];

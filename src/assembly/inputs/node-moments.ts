@@ -62,7 +62,8 @@ function sumNode({ space, index, inputs, kernel, operator }: Workspace, number: 
     for (let axis = 0; axis < 3; axis++) {
       const before = (sides >> axis) & 1;
       const at = (element[axis] = node[axis] - before);
-      inside &&= at >= 0 && at < elements[axis] && (before === 0 || tables[axis].products.shared > 0);
+      inside &&=
+        at >= 0 && at < elements[axis] && (before === 0 || tables[axis].products.shared > 0);
       source += at * elementStride[axis];
       first += before * nodeMoments.shape[axis] * moments.stride[axis];
     }

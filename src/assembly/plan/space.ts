@@ -1,6 +1,6 @@
 import { AXES, type Axis, type Triple, perAxis, stridesOf } from "../../base/axes.js";
 import type { Problem } from "../../geometry/problem.js";
-import { planeOf, regionOf } from "../../geometry/region.js";
+import { type Plane, planeOf, regionOf } from "../../geometry/region.js";
 import { RowLayout } from "../matrix/row-pattern.js";
 import { SplineBasis } from "../../spline/basis.js";
 
@@ -23,6 +23,8 @@ export class SplineSpace {
   readonly elementStride: Triple;
   readonly functionStride: Triple;
   readonly layout: RowLayout;
+  /** The boundary, where it is a single plane. */
+  readonly plane: Plane | null;
   /** Rows are stored in the order of this sweep. */
   readonly mainSweep: Sweep;
 
@@ -34,7 +36,8 @@ export class SplineSpace {
     this.bases = perAxis((axis) =>
       SplineBasis.open(problem.degree[axis], problem.breakpoints[axis]),
     );
-    this.mainSweep = chooseSweep(problem);
+    this.plane = problem.levelSet === null ? null : planeOf(regionOf(problem.levelSet));
+    this.mainSweep = chooseSweep(problem, this.plane);
     this.layout = new RowLayout(this.degree, this.elements, this.mainSweep);
     this.functions = this.layout.functions;
     this.elementStride = stridesOf(this.elements);
@@ -57,8 +60,7 @@ export class SplineSpace {
  * Each contraction widens the band of cut elements by the support's extent across the boundary.
  * So the axis most nearly in a plane goes first, and pencils run along its normal.
  */
-function chooseSweep({ levelSet, box, elements }: Problem): Sweep {
-  const plane = levelSet === null ? null : planeOf(regionOf(levelSet));
+function chooseSweep({ box, elements }: Problem, plane: Plane | null): Sweep {
   const slope = perAxis(
     (axis) =>
       (Math.abs(plane?.normal[axis] ?? 0) * (box[2 * axis + 1] - box[2 * axis])) / elements[axis],

@@ -61,7 +61,10 @@ export class ElementColumns {
     const line = eb * cellStride[1] + ec * cellStride[2];
     const rows = b.count[eb] * c.count[ec];
     const out = this.kept.add(eb, ec, rows * this.width);
-    shape.resize(c.count[ec], arrays.size).steps(stride[2], 0).batch(b.count[eb], b.step[eb] * stride[1]);
+    shape
+      .resize(c.count[ec], arrays.size)
+      .steps(stride[2], 0)
+      .batch(b.count[eb], b.step[eb] * stride[1]);
     kernel.column(out, shape, elements, a.order, a.tableRow);
     let depth = 0;
     for (let rest = elements; rest !== 0; rest &= rest - 1) {

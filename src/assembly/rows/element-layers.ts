@@ -180,7 +180,10 @@ export class ElementLayers {
       for (let term = 0; term < terms.length; term++) {
         const { alongB } = terms[term];
         const points = alongB.count[ib - i] - alongB.zeros[i];
-        factors.moveTo(alongB.nonzeroAt(ib - i, i)).resize(order, points).steps(1, alongB.tableRow);
+        factors
+          .moveTo(alongB.nonzeroAt(ib - i, i))
+          .resize(order, points)
+          .steps(1, alongB.tableRow);
         earlier.moveTo(formed[term * order + k] + alongB.leadingZeros[i] * layerStep);
         kernel.multiply(allLines, "+=", factors, earlier.resize(points, layerStep));
       }

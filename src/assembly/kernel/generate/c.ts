@@ -37,7 +37,7 @@ function targetOf({ lanes, registers }: Processor): Target {
   return {
     widths: lanes.map((count) => vectorsOf(count)),
     partial: lanes[0] === 8 ? vectorsOf(8, true) : null,
-    strip: { dense: lanes[0] === 8 ? 3 : 4, banded: 3, narrow: 5 },
+    strip: { dense: lanes[0] === 8 ? 3 : 4, banded: lanes[0] === 8 ? 3 : 5, narrow: 5 },
     chains: registers === 32 ? 16 : 12,
     fits: (rows, vectors) => rows * vectors + Math.min(rows, vectors) < registers,
     double: 8,

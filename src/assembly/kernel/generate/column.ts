@@ -59,8 +59,11 @@ function ofDegree(target: Target, p: number): string {
         })}
         do {
           ${each(to - from, (v) => `let x${from + v} = ${vectors.load("b", offsetOf(from + v))};`)}
-          ${each(rows, (i) => `let f${i} = ${vectors.splat(`a + row${i}`)};
-            ${each(to - from, (v) => `s${i}_${from + v} = ${vectors.addProduct(`s${i}_${from + v}`, `f${i}`, `x${from + v}`)};`)}`)}
+          ${each(
+            rows,
+            (i) => `let f${i} = ${vectors.splat(`a + row${i}`)};
+            ${each(to - from, (v) => `s${i}_${from + v} = ${vectors.addProduct(`s${i}_${from + v}`, `f${i}`, `x${from + v}`)};`)}`,
+          )}
           a += step;
           b += tableRow;
         } while (--k);

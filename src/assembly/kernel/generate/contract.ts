@@ -1,5 +1,5 @@
 import { JOB_FIELDS as FIELD } from "../jobs.js";
-import { type Target, Words, byCount, declare, each, pieceOf } from "./target.js";
+import { type Target, Words, declare, each, inPieces } from "./target.js";
 import { type Strip, Tile, mostRows, stripFunctions } from "./tile.js";
 
 /** A wide output is, as a rule, the matrix. Its memory is asked for this many rows ahead. */
@@ -86,12 +86,21 @@ function steps(target: Target): string {
 }
 
 /** A tile's sums run over the union of its rows' bands: `depth` terms from `first` on. */
-function forRows(target: Target, turn: string, most: number, tile: (rows: number) => string): string {
+function forRows(
+  target: Target,
+  turn: string,
+  most: number,
+  tile: (rows: number) => string,
+): string {
   const job = new Words(target);
   const withBands = (rows: number): string => `
     let first = ${target.loadWord("band", 0)};
     let depth = ${target.loadWord("band", 2 * rows - 1)} - first;
-    ${tile(rows)}`;
+    ${tile(rows)}
+    band += ${2 * rows * target.word};
+    table += ${rows * target.double};
+    start += ${rows} * startRow;
+    out += ${rows} * outRow;`;
   return `${declare({
     record: `${turn} * ${job.count(FIELD.contract.tableTurn)}`,
     band: target.wordAddress(`(${job.count(FIELD.contract.bands)} + record)`),
@@ -101,15 +110,7 @@ function forRows(target: Target, turn: string, most: number, tile: (rows: number
     out: `${job.address(FIELD.out)} + ${turn} * outTurn`,
     left: job.count(FIELD.rows),
   })}
-    while (left > 0) {
-      let rows = ${pieceOf("left", most)};
-      ${byCount("rows", most, withBands)}
-      left -= rows;
-      band += rows * ${2 * target.word};
-      table += rows * ${target.double};
-      start += rows * startRow;
-      out += rows * outRow;
-    }`;
+    ${inPieces(most, withBands)}`;
 }
 
 function sum(strip: Strip, rows: number, start: string, input: string, out: string): string {

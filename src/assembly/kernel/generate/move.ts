@@ -4,6 +4,15 @@ import { type Target, type Vectors, Words, declare, each } from "./target.js";
 /** Vectors per step of a loop along a row. */
 const UNROLLED = 4;
 
+/** A short row has at most two vectors. */
+type Length = "short" | "any";
+
+interface Way {
+  readonly when: string;
+  /** The code of one turn. */
+  readonly turn: string;
+}
+
 export function copy(target: Target): string {
   const job = new Words(target);
   const wide = target.widths.filter(({ lanes }) => lanes > 1);
@@ -11,9 +20,14 @@ export function copy(target: Target): string {
     ...wide.flatMap((vectors) => {
       const alongRows = `outColumn == 1 && inputColumn == 1 && columns >= ${vectors.lanes}`;
       const across = `outRow == 1 && inputColumn == 1 && rows >= ${vectors.lanes} && columns >= ${vectors.lanes}`;
+      const short = `${alongRows} && columns <= ${2 * vectors.lanes}`;
+      const along = (when: string, length: Length): Way[] => [
+        { when: `adds && ${when}`, turn: copyRows(target, vectors, true, length) },
+        { when, turn: copyRows(target, vectors, false, length) },
+      ];
       return [
-        { when: `adds && ${alongRows}`, turn: copyRows(target, vectors, true) },
-        { when: alongRows, turn: copyRows(target, vectors, false) },
+        ...along(short, "short"),
+        ...(vectors === wide[0] ? along(alongRows, "any") : []),
         { when: `!adds && ${across}`, turn: transpose(target, vectors) },
       ];
     }),
@@ -29,13 +43,15 @@ export function copy(target: Target): string {
         ...shape,
         inputRow: job.step(FIELD.inputRow),
         outRow: job.step(FIELD.outRow),
+        inputTurn: job.step(FIELD.inputTurn),
+        outTurn: job.step(FIELD.outTurn),
         input: job.address(FIELD.input),
         out: job.address(FIELD.out),
       })}
       for (let turn = ${job.count(FIELD.turns)}; turn > 0; turn--) {
         ${turn}
-        input += ${job.step(FIELD.inputTurn)};
-        out += ${job.step(FIELD.outTurn)};
+        input += inputTurn;
+        out += outTurn;
       }`,
     ),
   );
@@ -55,13 +71,15 @@ export function copy(target: Target): string {
 }
 
 /** A row's last vector may overlap the one before, so it is read before that one is written. */
-function copyRows(target: Target, vectors: Vectors, adds: boolean): string {
+function copyRows(target: Target, vectors: Vectors, adds: boolean, length: Length): string {
   const { lanes } = vectors;
   const valueAt = (from: string, to: string, offset: number): string =>
     adds
       ? vectors.apply(vectors.load(to, offset), "+", vectors.load(from, offset))
       : vectors.load(from, offset);
-  const loop = (count: number): string => `for (; left > ${count * lanes}; left -= ${count * lanes}) {
+  const loop = (
+    count: number,
+  ): string => `for (; left > ${count * lanes}; left -= ${count * lanes}) {
       ${each(count, (v) => vectors.store("to", v * lanes, valueAt("from", "to", v * lanes)))}
       from += ${count * lanes * target.double};
       to += ${count * lanes * target.double};
@@ -70,8 +88,7 @@ function copyRows(target: Target, vectors: Vectors, adds: boolean): string {
     for (let i = 0; i < rows; i++) {
       ${declare({ from: "input + i * inputRow", to: "out + i * outRow", left: "columns", end: "to + last" })}
       let tail = ${valueAt("from + last", "end", 0)};
-      ${vectors === target.widths[0] ? loop(UNROLLED) : ""}
-      ${loop(1)}
+      ${length === "short" ? vectors.store("to", 0, valueAt("from", "to", 0)) : loop(UNROLLED) + loop(1)}
       ${vectors.store("end", 0, "tail")}
     }`;
 }

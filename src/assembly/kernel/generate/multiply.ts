@@ -1,5 +1,5 @@
 import { JOB_FIELDS as FIELD } from "../jobs.js";
-import { type Target, Words, byCount, declare, pieceOf } from "./target.js";
+import { type Target, Words, declare, inPieces } from "./target.js";
 import { Tile, byStrips, mostRows } from "./tile.js";
 
 export function multiply(target: Target): string {
@@ -15,7 +15,9 @@ export function multiply(target: Target): string {
           a += factorColumn;
           b += inputRow;
         } while (--k);
-        ${tile.store("out", "outRow")}`;
+        ${tile.store("out", "outRow")}
+        factor += ${rows} * factorRow;
+        out += ${rows} * outRow;`;
     };
     return `${declare({
       adds: job.count(FIELD.multiply.adds),
@@ -24,22 +26,20 @@ export function multiply(target: Target): string {
       factorColumn: job.step(FIELD.multiply.factorColumn),
       inputRow: job.step(FIELD.inputRow),
       outRow: job.step(FIELD.outRow),
+      factorTurn: job.step(FIELD.multiply.factorTurn),
+      inputTurn: job.step(FIELD.inputTurn),
+      outTurn: job.step(FIELD.outTurn),
+      allRows: job.count(FIELD.rows),
       firstFactor: job.address(FIELD.multiply.factor),
       firstOut: `${job.address(FIELD.out)} + column`,
       input: `${job.address(FIELD.input)} + column`,
     })}
       for (let turn = ${job.count(FIELD.turns)}; turn > 0; turn--) {
-        ${declare({ factor: "firstFactor", out: "firstOut", left: job.count(FIELD.rows) })}
-        while (left > 0) {
-          let rows = ${pieceOf("left", most)};
-          ${byCount("rows", most, tileOf)}
-          left -= rows;
-          factor += rows * factorRow;
-          out += rows * outRow;
-        }
-        firstFactor += ${job.step(FIELD.multiply.factorTurn)};
-        firstOut += ${job.step(FIELD.outTurn)};
-        input += ${job.step(FIELD.inputTurn)};
+        ${declare({ factor: "firstFactor", out: "firstOut", left: "allRows" })}
+        ${inPieces(most, tileOf)}
+        firstFactor += factorTurn;
+        firstOut += outTurn;
+        input += inputTurn;
       }`;
   });
 }

@@ -1,5 +1,5 @@
 import { JOB_FIELDS as FIELD, LINE_FIELDS, PART_FIELDS } from "../jobs.js";
-import { type Target, Words, byCount, declare, each, pieceOf } from "./target.js";
+import { type Target, Words, declare, each, inPieces } from "./target.js";
 import { type Strip, Tile, byStrips, mostRows } from "./tile.js";
 
 /** So few columns occur at degree 1 only, which has two rows. */
@@ -37,18 +37,8 @@ export function staircase(target: Target): string {
           let input = ${line.address(LINE_FIELDS.input)} + inputs;
           let top = ${target.bitLength("elements")};
           if (top > end) top = end;
-          for (let j = first; j < top; ) {
-            ${declare({
-              left: "top - j",
-              rows: pieceOf("left", most),
-              rest: "elements >> j",
-              part: `parts + j * ${partWords}`,
-              table: `tables + j * ${target.double}`,
-              out: "outs + j * outRow",
-            })}
-            ${byCount("rows", most, (rows) => stairs(target, strip, rows))}
-            j += rows;
-          }
+          ${declare({ j: "first", left: "top - first" })}
+          ${inPieces(most, (rows) => stairs(target, strip, rows))}
           line += ${LINE_FIELDS.length * target.word};
           outs += ${job.step(FIELD.staircase.outLine)};
         }
@@ -75,8 +65,15 @@ function stairs(target: Target, strip: Strip, rows: number): string {
     }
     part += ${PART_FIELDS.length * target.word};
     rest >>= 1;`;
-  return `${tile.start("adds", "out", "outRow")}
+  return `${declare({
+    rest: "elements >> j",
+    part: `parts + j * ${PART_FIELDS.length * target.word}`,
+    table: `tables + j * ${target.double}`,
+    out: "outs + j * outRow",
+  })}
+    ${tile.start("adds", "out", "outRow")}
     ${each(rows - 1, (k) => element(k + 1))}
     do { ${element(rows)} } while (rest);
-    ${tile.store("out", "outRow")}`;
+    ${tile.store("out", "outRow")}
+    j += ${rows};`;
 }

@@ -81,14 +81,18 @@ export function declare(variables: Record<string, string | number>): string {
 
 /** Runs the code for the value of `variable`, from 1 to `most`. */
 export function byCount(variable: string, most: number, code: (count: number) => string): string {
-  if (most === 1) return `{ ${code(1)} }`;
   return `switch (${variable}) {\n${each(most, (k) => `case ${k + 1}: { ${code(k + 1)} break; }`)}\n}`;
 }
 
-/** How many of `left` items to take, so that the last piece is not much smaller than the others. */
-export function pieceOf(left: string, most: number): string {
-  if (most <= 2) return `(${left} < ${most} ? ${left} : ${most})`;
-  return `(${left} <= ${most} ? ${left} : ${left} < ${2 * most} ? (${left} + 1) >> 1 : ${most})`;
+/** Runs the code on pieces of at most `most` rows, until the variable `left` is used up. */
+export function inPieces(most: number, code: (rows: number) => string): string {
+  const piece = (rows: number): string => `${code(rows)} left -= ${rows};`;
+  if (most === 1) return `while (left > 0) { ${piece(1)} }`;
+  if (most === 2) return `while (left > 1) { ${piece(2)} } if (left > 0) { ${piece(1)} }`;
+  // The last two pieces share what is left, since a low tile waits for its own sums.
+  return `while (left > 0) {
+    ${byCount(`left <= ${most} ? left : left < ${2 * most} ? (left + 1) >> 1 : ${most}`, most, piece)}
+  }`;
 }
 
 /** Single doubles, in a language whose operators are the usual ones. */

@@ -73,20 +73,25 @@ function rowAt(address: string, row: number, step: string): string {
 }
 
 /** The strips for any number of columns up to `most` of the widest vectors, by the most that each takes. */
-function stripsOf({ widths, partial }: Target, most: number): { upTo: number; strip: Strip }[] {
-  return widths.toReversed().flatMap((vectors, rank) => {
+function stripsOf({ widths, partial }: Target, most: number): Map<number, Strip> {
+  const [widest, ...narrower] = widths;
+  const strips = new Map<number, Strip>();
+  for (const vectors of narrower.toReversed()) {
     const { lanes } = vectors;
-    const one = { upTo: lanes, strip: { vectors, count: 1 } };
-    if (rank === widths.length - 1) {
-      return Array.from({ length: most }, (_, k) => ({
-        upTo: (k + 1) * lanes,
-        strip: { vectors, count: k + 1 },
-      }));
-    }
     const masks = partial?.lanes === 2 * lanes;
-    const strip = masks ? { vectors: partial, count: 1 } : { vectors, count: 2 };
-    return lanes === 1 ? [one] : [one, { upTo: 2 * lanes - 1, strip }];
-  });
+    strips.set(lanes, { vectors, count: 1 });
+    if (lanes > 1)
+      strips.set(2 * lanes - 1, masks ? { vectors: partial, count: 1 } : { vectors, count: 2 });
+  }
+  for (let count = 1; count <= most; count++)
+    strips.set(count * widest.lanes, { vectors: widest, count });
+  // Long rows are mostly full strips. With two lanes, a fixed place for the last vector pays there.
+  if (widest.lanes === 2) {
+    strips.delete(2 * most);
+    strips.set(2 * most - 1, { vectors: widest, count: most });
+    strips.set(2 * most, { vectors: widest, count: most, whole: true });
+  }
+  return strips;
 }
 
 /**
@@ -99,10 +104,10 @@ export function stripFunctions(
   most: number,
   body: (strip: Strip) => string,
 ): { functions: string; call: string } {
-  const strips = stripsOf(target, most);
-  const functions = strips.map(({ upTo, strip }) => {
+  const strips = [...stripsOf(target, most)];
+  const functions = strips.map(([upTo, strip]) => {
     const { lanes, masked } = strip.vectors;
-    const overlaps = strip.count > 1 && lanes > 1;
+    const overlaps = strip.count > 1 && lanes > 1 && !strip.whole;
     return target.define(
       `${name}${upTo}`,
       ["job", "column", "width"],
@@ -112,7 +117,10 @@ export function stripFunctions(
     );
   });
   const call = strips
-    .map(({ upTo }) => `if (width <= ${upTo}) ${target.call(`${name}${upTo}`, "job", "column", "width")}`)
+    .map(
+      ([upTo]) =>
+        `if (width <= ${upTo}) ${target.call(`${name}${upTo}`, "job", "column", "width")}`,
+    )
     .join("\nelse ");
   return { functions: functions.join("\n"), call };
 }
