@@ -147,7 +147,8 @@ export class WorkspaceContext implements FormerContext {
         inputs.gaussCoefficients,
         mixed,
       );
-      terms.push(withFactor(part, axis, { table: rule + tables.nestedAt(term.pair[axis]) }));
+      const table = rule + tables.nestedAt(term.pair[axis]);
+      terms.push(withFactor(part, axis, { table, tableRow: tables.order }));
     });
     return terms;
   }

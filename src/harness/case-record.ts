@@ -2,6 +2,7 @@ import { type ResultCase, resultCaseSchema } from "./results/schema.js";
 import { summarize } from "../base/statistics/summary.js";
 import type { PlannedCase } from "./plan.js";
 import type { Measurement } from "./protocol.js";
+import { typicalOf } from "./typical.js";
 
 type Detail = Pick<
   ResultCase,
@@ -49,7 +50,7 @@ export class CaseRecord {
   entry: ResultCase;
   /** Of the matrix that was last verified in full. */
   checksum: string | null = null;
-  /** One sample per round. The entry shows the one nearest to the median. */
+  /** One sample per round. The entry shows a typical one. */
   private readonly details: { seconds: number; detail: Detail }[] = [];
 
   constructor(planned: PlannedCase, saved?: ResultCase) {
@@ -72,13 +73,15 @@ export class CaseRecord {
     const { timing } = measurement.typical;
     const samples = [...entry.samples, rounded(measurement.samples, 9)];
     details.push({ seconds: timing.seconds, detail: detailOf(measurement.typical) });
-    const middle = summarize(samples).seconds;
-    details.sort((a, b) => Math.abs(a.seconds - middle) - Math.abs(b.seconds - middle));
+    const typical = typicalOf(details, summarize(samples).seconds, ({ seconds, detail }) => ({
+      seconds,
+      overhead: (detail.serialSeconds ?? 0) + (detail.dispatchSeconds ?? 0),
+    }));
     this.checksum = measurement.checksum;
     this.entry = {
       ...entry,
       ...rounded(measurement.facts, 6),
-      ...details[0].detail,
+      ...typical.detail,
       status: samples.length >= rounds ? "ok" : "pending",
       verified: true,
       samples,

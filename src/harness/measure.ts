@@ -14,6 +14,7 @@ import { MemoryRise } from "./peak-memory.js";
 import type { CaseSpec, MeasureRequest, Measurement, Opened } from "./protocol.js";
 import { pictureOf } from "./results/picture.js";
 import { sample, warm } from "./sampler.js";
+import { typicalOf } from "./typical.js";
 import { Freshness } from "./freshness.js";
 
 const CHECKSUM_VALUES = 2 ** 27;
@@ -140,11 +141,15 @@ async function finish(
   const read = problem.solid?.readSeconds ?? 0;
   const untimed = { start: started.seconds, read, ...assembly.untimed, verify: verifySeconds };
   const timings = runs.map((run) => run.timing());
-  const typical = runs.toSorted((a, b) => a.seconds - b.seconds)[(runs.length - 1) >> 1];
+  const samples = runs.map(({ seconds }) => seconds);
+  const typical = typicalOf([...runs.keys()], median(samples), (run) => ({
+    seconds: samples[run],
+    overhead: timings[run].serial + timings[run].dispatch,
+  }));
   const measurement = {
-    samples: runs.map(({ seconds }) => seconds),
+    samples,
     phases: perPhase((phase) => median(timings.map(({ phases }) => phases[phase]))),
-    typical: { timing: typical.timing(), timeline: typical.timeline() },
+    typical: { timing: timings[typical], timeline: runs[typical].timeline() },
     checksum,
     peakMemoryBytes,
     facts: known

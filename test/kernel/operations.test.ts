@@ -4,7 +4,8 @@ import { join } from "node:path";
 import fc from "fast-check";
 import { afterAll, describe, expect, test } from "vitest";
 import { Arena, createHeap } from "../../dist/src/assembly/kernel/heap.js";
-import { Kernel, operands } from "../../dist/src/assembly/kernel/kernel.js";
+import { SPARE_LINES, SPARE_ROWS } from "../../dist/src/assembly/kernel/jobs.js";
+import { Kernel, Segments, Stairs, operands } from "../../dist/src/assembly/kernel/kernel.js";
 import { loadAddon, loadBackend } from "../../dist/src/assembly/kernel/load.js";
 import { buildNativeKernel } from "../../dist/src/assembly/kernel/native-build.js";
 import { seededRandom } from "../../dist/src/base/statistics/random.js";
@@ -12,6 +13,8 @@ import { nativeKernel } from "../support/native.ts";
 import { findProgram, testWith } from "../support/tools.ts";
 
 const [A, B, C, D, END] = [2000, 5000, 13000, 21000, 26000];
+/** In place of an expected value: the operation may leave anything there. */
+const SPARE = -1;
 const folder = mkdtempSync(join(tmpdir(), "cutbench-kernel-"));
 afterAll(() => rmSync(folder, { recursive: true }));
 
@@ -42,34 +45,104 @@ const OPERATIONS = {
   ],
   contract: [
     fc.record({
-      bands: fc.array(fc.tuple(fc.nat(5), fc.nat(4)), { minLength: 1, maxLength: 7 }),
-      n: size(300),
+      // Each band starts and ends this much after the one above.
+      moves: fc.array(fc.tuple(fc.nat(1), fc.nat(2)), { minLength: 1, maxLength: 8 }),
+      n: fc.oneof(size(20), size(300)),
       turns: size(2),
       started: fc.boolean(),
+      turnStep: fc.constantFrom(0, 200),
     }),
-    (kernel, v, { bands, n, turns, started }) => {
-      bands.forEach(([first, count], j) => kernel.words.set([first, first + count], 2 * (END + j)));
-      kernel.contract(
-        target.at(C, bands.length, n, 303).batch(turns, 2500),
-        started ? start.at(D, bands.length, n, 305).batch(turns, 7) : null,
-        { table: A, tableRow: 9, bands: END, terms: 0 },
-        input.at(B, 9, n, 301).batch(turns, 5),
-      );
+    (kernel, v, { moves, n, turns, started, turnStep }) => {
+      let [first, end] = [0, 0];
+      const bands = moves.map(([a, b]) => [(first += a), (end = Math.max(end + b, first))]);
       for (let t = 0; t < turns; t++) {
-        bands.forEach(([first, count], j) => {
+        const record = A + t * turnStep;
+        bands.forEach(([from, to], j) => {
+          kernel.words.set([from, to], 2 * (END + t * turnStep + j));
+          for (let q = 0; q < 17; q++) {
+            if (q < from || q >= to) kernel.values[record + 9 * q + j] = v[record + 9 * q + j] = 0;
+          }
           for (let x = 0; x < n; x++) {
             const out = C + 2500 * t + 303 * j + x;
             v[out] = started ? v[D + 7 * t + 305 * j + x] : 0;
-            for (let q = first; q < first + count; q++)
-              v[out] += v[A + 9 * q + j] * v[B + 5 * t + 301 * q + x];
+            for (let q = from; q < to; q++)
+              v[out] += v[record + 9 * q + j] * v[B + 5 * t + 301 * q + x];
           }
         });
       }
+      kernel.contract(
+        target.at(C, bands.length, n, 303).batch(turns, 2500),
+        started ? start.at(D, bands.length, n, 305).batch(turns, 7) : null,
+        { table: A, tableRow: 9, bands: END, turnStep, terms: 0 },
+        input.at(B, 17, n, 301).batch(turns, 5),
+      );
+    },
+  ],
+  column: [
+    fc.record({ p: size(8), bits: size(511), rows: size(9), turns: size(5), points: size(5) }),
+    (kernel, v, { p, bits, rows, turns, points }) => {
+      const [elements, width] = [bits % (2 << p) || 1, 2 * p + 1];
+      v.fill(0, C, C + turns * rows * width);
+      v.fill(SPARE, C + turns * rows * width, C + (turns * rows + SPARE_ROWS) * width);
+      kernel.column(C, input.at(0, rows, 300, 7).batch(turns, 70), elements, p + 1, width);
+      for (let k = 0; k <= p; k++) {
+        if (((elements >> k) & 1) === 0) continue;
+        const [table, data, step] = [A + 20 + 150 * k, B + 500 * k, 1 + (k % 2)];
+        kernel.addColumnPart(points, table, data, step);
+        for (let q = 0; q <= points; q++) {
+          for (const values of [v, kernel.values])
+            values.fill(0, table + q * width - p, table + q * width);
+        }
+        for (let row = 0; row < turns * rows; row++) {
+          const at = data + 70 * Math.floor(row / rows) + 7 * (row % rows);
+          for (let j = 0; j <= p; j++) {
+            for (let q = 0; q < points; q++)
+              v[C + row * width + k + j] += v[at + q * step] * v[table + q * width + j];
+          }
+        }
+      }
+    },
+  ],
+  staircase: [
+    fc.record({
+      order: fc.integer({ min: 2, max: 9 }),
+      n: size(60),
+      turns: size(3),
+      lines: fc.array(fc.nat(2047), { minLength: 1, maxLength: 3 }),
+      lead: fc.integer({ min: -1, max: 8 }),
+      ahead: size(9),
+      add: fc.boolean(),
+    }),
+    (kernel, v, { order, n, turns, lines, lead, ahead, add }) => {
+      const steps = { tableRow: 11, inputRow: 61, tableTurn: 600, inputTurn: 3, outLine: 62 };
+      const shape = { ...steps, lines: lines.length, lead, reach: lead + ahead };
+      target.at(C, order, n, 190).batch(turns, 2000);
+      kernel.staircase(target, assign(add), Object.assign(new Stairs(), shape));
+      const pointsOf = (k) => 1 + (k % 4);
+      for (let k = 0; k < order; k++) kernel.setStair(k, pointsOf(k), A + 50 * k, 300 * k);
+      lines.forEach((bits, line) => {
+        kernel.addLine(B + 17 * line, bits);
+        for (let t = 0; t < turns; t++) {
+          const has = [...Array(order).keys()].filter((k) => (bits >> (t + k)) & 1);
+          const end = Math.min(t < lead ? lead + ahead - t : order, (has.at(-1) ?? -1) + 1);
+          for (let j = Math.max(lead - t, 0); j < end; j++) {
+            for (let x = 0; x < n; x++) {
+              const out = C + 2000 * t + 190 * j + 62 * line + x;
+              if (!add) v[out] = 0;
+              for (const k of has.filter((each) => each >= j)) {
+                const from = B + 17 * line + 3 * t + 300 * k + x;
+                for (let q = 0; q < pointsOf(k); q++)
+                  v[out] += v[A + 600 * t + 50 * k + 11 * q + j] * v[from + 61 * q];
+              }
+            }
+          }
+        }
+      });
     },
   ],
   copy: [
     fc.record({
-      m: fc.nat(9),
+      m: fc.nat(20),
       n: size(20),
       from: fc.constantFrom([23, 1], [1, 23]),
       to: fc.constantFrom([21, 1], [1, 21], [-21, -1], [-1, 21]),
@@ -88,27 +161,46 @@ const OPERATIONS = {
       }
     },
   ],
+  "copy of long rows": [
+    fc.record({ n: size(200), add: fc.boolean() }),
+    (kernel, v, { n, add }) => {
+      kernel.copy(target.at(C + 1, 1, n), assign(add), input.at(B, 1, n));
+      for (let j = 0; j < n; j++) v[C + 1 + j] = (add ? v[C + 1 + j] : 0) + v[B + j];
+    },
+  ],
   zero: [
-    fc.nat(40),
-    (kernel, v, n) => {
-      kernel.zero(C + 1, n);
-      v.fill(0, C + 1, C + 1 + n);
+    fc.record({ n: fc.nat(80), rows: size(3) }),
+    (kernel, v, { n, rows }) => {
+      kernel.zero(C + 1, n, rows, 83);
+      for (let i = 0; i < rows; i++) v.fill(0, C + 1 + 83 * i, C + 1 + 83 * i + n);
     },
   ],
   lineMoments: [
-    fc.record({ groups: size(3), degree: size(16), points: size(9) }),
-    (kernel, v, { groups, degree, points }) => {
-      target.at(C, degree + 1, 8 * groups, 40);
-      input.at(B, points, 8 * groups, 48);
-      kernel.lineMoments(target, { from: A, length: A + 100, rule: D }, input);
-      for (let k = 0; k <= degree; k++) {
-        for (let line = 0; line < 8 * groups; line++) {
-          v[C + 40 * k + line] = 0;
+    fc.record({
+      lines: size(20),
+      p: size(8),
+      points: fc.nat(9),
+      mirrored: fc.boolean(),
+      byLine: fc.boolean(),
+    }),
+    (kernel, v, { lines, p, points, mirrored, byLine }) => {
+      const [rowStep, lineStep] = byLine ? [1, 2 * p + 1] : [40, 1];
+      const [from, to] = [A, A + 100];
+      for (let line = 0; line < lines; line++) kernel.values[to + line] = v[to + line] += 0.5;
+      const segments = Object.assign(new Segments(), { from, to, rule: D, points, mirrored });
+      input.at(B, Math.max(points, 1), lines, 48);
+      kernel.lineMoments(target.at(C, 2 * p + 1, lines, rowStep, lineStep), segments, input);
+      for (let k = 0; k <= 2 * p; k++) {
+        const power = mirrored ? 2 * p - k : k;
+        const term = (t) => t ** power * (1 - t) ** (2 * p - power);
+        for (let line = 0; line < lines + SPARE_LINES; line++) {
+          const length = v[to + line] - v[from + line];
+          let sum = points === 0 ? v[B + line] * term(v[from + line]) : 0;
           for (let q = 0; q < points; q++) {
-            const t = v[A + line] + v[D + 2 * q] * v[A + 100 + line];
-            v[C + 40 * k + line] +=
-              v[D + 2 * q + 1] * v[B + 48 * q + line] * t ** k * (1 - t) ** (degree - k);
+            const t = v[from + line] + v[D + 2 * q] * length;
+            sum += v[D + 2 * q + 1] * length * v[B + 48 * q + line] * term(t);
           }
+          v[C + rowStep * k + lineStep * line] = line < lines ? sum : SPARE;
         }
       }
     },
@@ -116,7 +208,7 @@ const OPERATIONS = {
 };
 
 function checkOperation(load, name) {
-  const heap = createHeap(END + 100);
+  const heap = createHeap(END + 300);
   const kernel = new Kernel(load(heap), heap, new Arena());
   const random = seededRandom(1);
   const initial = Float64Array.from({ length: END }, () => 0.5 * random());
@@ -128,6 +220,7 @@ function checkOperation(load, name) {
     kernel.flush();
     // The whole heap is compared, so a write past the output shows too.
     for (let at = A; at < END; at++) {
+      if (expected[at] === SPARE) continue;
       if (!(Math.abs(kernel.values[at] - expected[at]) <= 2e-14 * expected[at])) {
         expect(kernel.values[at], `address ${at}`).toBe(expected[at]);
       }
@@ -147,8 +240,9 @@ describe.each(["wasm", "js", "native"])("the %s kernel", (name) => {
   check("a point that rounds to the end of its element has finite moments", () => {
     const heap = createHeap(END);
     const kernel = new Kernel(loadBackend(name, heap), heap, new Arena());
-    kernel.values.fill(1, A, A + 8).set([0, 1], D);
-    kernel.lineMoments(target.at(C, 17, 8), { from: A, length: A, rule: D }, input.at(A, 1, 8));
+    kernel.values.fill(1, A, A + 8);
+    const points = Object.assign(new Segments(), { from: A });
+    kernel.lineMoments(target.at(C, 17, 8), points, input.at(A, 1, 8));
     kernel.flush();
     expect(kernel.values[C + 8 * 16]).toBeCloseTo(1, 14);
     expect(kernel.values[C + 8 * 15]).toBeLessThan(1e-16);

@@ -73,13 +73,17 @@ test("a build leaves no stale file, and one that fails leaves the last as it was
   sh("npm run build");
   expect(listing(at("dist"))).toEqual(listing(join(ROOT, "dist")));
 
-  for (const [source, fault] of [
-    ["src/index.ts", 'export const broken: number = "text";'],
-    ["src/assembly/kernel/wasm/index.ts", "export function ("],
+  for (const [source, fault, message] of [
+    ["src/index.ts", 'export const broken: number = "text";', "index.ts"],
+    [
+      "src/assembly/kernel/generate/assemblyscript.ts",
+      "PAIRS.load = () => '(';",
+      "does not compile",
+    ],
   ]) {
     const built = statSync(at(MAIN)).mtimeMs;
     appendFileSync(at(source), fault);
-    expect(sh("npm run build 2>&1", 1)).toContain("index.ts");
+    expect(sh("npm run build 2>&1", 1)).toContain(message);
     expect([statSync(at(MAIN)).mtimeMs, readdirSync(at("build"))]).toEqual([built, []]);
     cpSync(join(ROOT, source), at(source));
   }
