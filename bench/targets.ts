@@ -10,9 +10,12 @@ import { renderMarkdown } from "../src/report/markdown.js";
 import { formatSeconds, plural } from "../src/base/text/format.js";
 import { note } from "../src/base/text/output.js";
 import { saveRecord } from "./regression/script.js";
+import { measureAlgoim } from "./targets/algoim.js";
 import { Bench } from "./targets/bench.js";
+import { measureHeadline } from "./targets/headline.js";
 import { measurePeers } from "./targets/peers.js";
 import { measurePlane, measureSampledBaseline } from "./targets/plane.js";
+import { measureFootprint, measureNative, measureRelease } from "./targets/release.js";
 import { measureDistance, measureSolid, measureTriangles } from "./targets/shapes.js";
 import { measureGrowth, measureMemory } from "./targets/size.js";
 import { measureMapped, measureStiffness } from "./targets/stiffness.js";
@@ -20,6 +23,11 @@ import { type Target, targetTable } from "./targets/target.js";
 import { measurePrediction, measureSerialShare, measureThreads } from "./targets/threads.js";
 
 const PARTS = {
+  headline: { title: "The headline", measure: measureHeadline },
+  release: { title: "Beside the release", measure: measureRelease },
+  native: { title: "The native kernel", measure: measureNative },
+  footprint: { title: "Memory beside the release", measure: measureFootprint },
+  algoim: { title: "Cut rules beside Algoim", measure: measureAlgoim },
   peers: { title: "Beside the peers", measure: measurePeers },
   plane: { title: "The paper's plane", measure: measurePlane },
   baseline: { title: "The sampled baseline", measure: measureSampledBaseline },
@@ -48,8 +56,11 @@ function readArgs(words: string[]): Args {
       igasf: flag("The folder of a built IgASF, with runTest-release"),
       pyiga: flag("The folder that holds a built pyiga package"),
       python: flag("The Python that pyiga was built for (python3)"),
+      algoim: flag("The program built from bench/peers/algoim_driver.cpp"),
       solid: flag("An STL or OBJ file, for the part solid"),
-      release: flag("The folder of another built cutbench, whose sphere that part times"),
+      release: flag(
+        "The folder of another built cutbench, for the parts release, footprint and solid",
+      ),
       out: flag("A folder for each part's figures, as JSON"),
       degree: flag("Some of the degrees 2,4,6"),
       rounds: flag("Rounds for every part, in place of its own few"),
@@ -74,6 +85,7 @@ async function main(args: Args): Promise<void> {
     igasf: args.text("igasf"),
     pyiga: args.text("pyiga"),
     python: args.text("python") ?? "python3",
+    algoim: args.text("algoim"),
     solid: args.text("solid"),
     release: args.text("release"),
   });
@@ -103,11 +115,12 @@ async function main(args: Args): Promise<void> {
   const warnings = [...bench.warnings.values()];
   if (elements !== 32)
     warnings.push(`A trial with ${elements} elements: the targets are set for 32.`);
-  const met = targets.filter(({ verdict }) => verdict === "met").length;
+  const bounded = targets.filter(({ verdict }) => verdict !== "no bound");
+  const met = bounded.filter(({ verdict }) => verdict === "met").length;
   const answer: Item[] = [
     {
       kind: "lead",
-      text: `Met: ${met} of ${plural(targets.length, "target")}, for dwq at ${elements} elements unless stated.`,
+      text: `Met: ${met} of ${plural(bounded.length, "target")}, for dwq at ${elements} elements unless stated.`,
     },
     ...(warnings.length > 0 ? [{ kind: "warnings", items: warnings } as const] : []),
     targetTable(targets),

@@ -24,6 +24,7 @@ const DWQ = { method: "dwq", kernel: "wasm", schedule: "dynamic", tile: null } a
 const TRIVIAL = { degree: 1, elements: 4 };
 /** Both builds warm up by the same samples, since their own warm-ups differ. */
 const TURNS = { warmUp: 150, timed: 100 };
+const MANY = 128;
 const TIMEOUT_SECONDS = 120;
 
 interface Dispatch {
@@ -131,6 +132,25 @@ function measureSpeedups(rounds: number, folder: string): Speedup[] {
   });
 }
 
+/** Predicted efficiencies before the memory cap. */
+interface Replay {
+  readonly likely: number;
+  readonly range: Interval;
+  /** The time of all units over that on one thread. */
+  readonly work: number | null;
+}
+
+function replayMany(rounds: number, folder: string): Replay {
+  const flags = `--degree 4 --elements 64 --threads 1,2 --baseline none --predict ${MANY}`;
+  const rest = ["--rounds", `${rounds}`, "--out", join(folder, "many.json"), "--json"];
+  const result = JSON.parse(
+    cutbench(["scale", ...flags.split(" "), ...rest]).stdout,
+  ) as ScaleOutput;
+  const point = result.predictions[0].points.find(({ schedule }) => schedule === DWQ.schedule)!;
+  const [low, high] = point.uncappedRange;
+  return { likely: point.uncappedEfficiency, range: [low / MANY, high / MANY], work: point.work };
+}
+
 await runScript(
   "npm run --silent bench:threads -- [flags]\n\nMeasures dispatch, repeated work, and two threads over one.",
   {
@@ -148,10 +168,11 @@ await runScript(
       ...(await measureDispatch(builds, 48)),
     ];
     note("Repeated work");
-    const repetition = [await countRepetition(32, 64), await countRepetition(64, 128)];
+    const repetition = [await countRepetition(32, 64), await countRepetition(64, MANY)];
     note("Two threads over one");
     const speedups = rounds > 0 ? measureSpeedups(rounds, folder) : [];
-    await saveRecord(args.text("out"), "threads", { dispatch, repetition, speedups });
+    const replays = rounds > 0 ? [replayMany(rounds, folder)] : [];
+    await saveRecord(args.text("out"), "threads", { dispatch, repetition, speedups, replays });
     printItems(
       [
         table(
@@ -178,6 +199,11 @@ await runScript(
           figure("95% interval", ({ interval }) => interval?.map(formatNumber).join("–") ?? null),
           figure("Prediction", ({ predicted }) => formatRatio(predicted)),
           figure("Measured over predicted", (row) => formatPercent(row.value / row.predicted, 1)),
+        ]),
+        table(`The prediction for ${MANY} threads at degree 4 with 64 elements`, replays, [
+          figure("Efficiency before the memory cap", ({ likely }) => formatPercent(likely)),
+          figure("Range", ({ range }) => range.map((end) => formatPercent(end)).join("–")),
+          figure("Work over one thread's", ({ work }) => formatRatio(work)),
         ]),
       ].filter(({ rows }) => rows.length > 0),
     );

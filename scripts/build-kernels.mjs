@@ -26,6 +26,8 @@ export async function buildKernels(dist) {
   // A clone without its packages must get as far as the message that says so.
   const { compileString } = await import("assemblyscript/asc");
   const { error, stderr, binary } = await compileString(source, WASM_OPTIONS);
+  // The compiler's stream gives its text, which its type does not say.
+  // oxlint-disable-next-line typescript/no-base-to-string
   if (error) throw new Error(`The WebAssembly kernel does not compile:\n${stderr.toString()}`);
   writeFileSync(join(folder, "kernel.wasm"), binary);
 }

@@ -29,6 +29,8 @@ export interface BenchSettings {
   readonly rounds?: number;
   readonly igasf?: string;
   readonly pyiga?: string;
+  /** The built driver. */
+  readonly algoim?: string;
   readonly python: string;
   /** An STL or OBJ file, and the folder of another built cutbench. */
   readonly solid?: string;
@@ -152,8 +154,9 @@ export class Bench {
 
 /** The times behind some targets. */
 export function timeTable(cases: readonly ResultCase[]): Item {
-  return table("One thread, WebAssembly", timedCases(cases), [
+  return table("One thread", timedCases(cases), [
     words("Case", (one) => `${one.method} ${workloadLabel(one)}`),
+    words("Kernel", ({ kernel }) => kernel),
     figure("Time", ({ seconds }) => formatSeconds(seconds)),
     figure("ns per nonzero", (one) => formatNumber(nanosecondsPerNonzero(one))),
   ]);

@@ -11,7 +11,7 @@ import { findPyiga } from "../peers/pyiga.js";
 import { densityOf, expectedFacts, mismatch } from "../peers/task.js";
 import type { MatrixFacts, Peer, PeerSample, PeerTask } from "../peers/task.js";
 import { type Bench, type Guest, nanosecondsPerNonzero, pick } from "./bench.js";
-import { atLeast, type Findings } from "./target.js";
+import { atLeast, shown, type Findings } from "./target.js";
 
 const ROUNDS = 5;
 const WARP = 0.25;
@@ -28,7 +28,7 @@ interface Timing {
   /** The medians of its own samples. */
   readonly seconds: number;
   readonly totalSeconds: number;
-  /** For a peer: how many times faster each kernel was in the samples beside its own. */
+  /** For a peer: how many times faster `dwq` by each kernel, and `gauss`, were in the samples beside its own. */
   readonly faster?: Partial<Record<string, Ratio>>;
 }
 
@@ -71,12 +71,13 @@ async function timeTask(
   const cases = [...(await bench.plan(grid)).cases, ...gauss.cases];
   const result = await bench.takeTurns(cases, { rounds: bench.rounds(ROUNDS) }, guests);
   const ours = kernels.map((kernel) => pick(result, "dwq", kernel));
+  const gaussCase = pick(result, "gauss");
   // The harness has verified the entries.
   for (const { rows, nonzeros } of ours) {
     requireMatrix("cutbench", task, { ...expectedFacts(task), rows, nonzeros });
   }
   return [
-    ...[...ours, pick(result, "gauss")].map(({ method, kernel, seconds }) => ({
+    ...[...ours, gaussCase].map(({ method, kernel, seconds }) => ({
       task,
       name: `cutbench ${kernel}${method === "dwq" ? "" : `, ${method}`}`,
       seconds,
@@ -88,7 +89,10 @@ async function timeTask(
       seconds: median(samples.map(({ seconds }) => seconds)),
       totalSeconds: median(samples.map(({ totalSeconds }) => totalSeconds)),
       faster: Object.fromEntries(
-        ours.map((one) => [one.kernel, pairedRatio(result.guestSeconds[at], one.pairedSeconds)]),
+        [...ours, gaussCase].map((one) => [
+          one === gaussCase ? "gauss" : one.kernel,
+          pairedRatio(result.guestSeconds[at], one.pairedSeconds),
+        ]),
       ),
     })),
   ];
@@ -112,6 +116,7 @@ function timingTable(caption: string, timings: readonly Timing[]): Item {
     { title: "Whole time", numeric: true, text: ({ totalSeconds }) => formatSeconds(totalSeconds) },
     { title: "wasm is faster by", numeric: true, text: over("wasm") },
     { title: "native is faster by", numeric: true, text: over("native") },
+    { title: "gauss is faster by", numeric: true, text: over("gauss") },
   ]);
 }
 
@@ -132,10 +137,22 @@ export async function measurePeers(bench: Bench): Promise<Findings> {
   const targets = (["wasm", "native"] as const).flatMap((kernel) =>
     degrees.map((degree) => {
       const peer = uniform.find(({ task, name }) => task.degree === degree && name === "IgASF");
-      const name = `Uncut, one thread, ${kernel}, degree ${degree}: faster than IgASF by`;
+      const name = `Uncut, density 1, ${kernel}, degree ${degree}: faster than IgASF by`;
       return atLeast(name, peer?.faster?.[kernel] ?? null, OVER_IGASF[kernel][degree], formatRatio);
     }),
   );
+  const others = timings.flatMap(({ task, name, faster = {} }) => {
+    const density = task.warp === 0 ? "density 1" : "variable density";
+    return Object.entries(faster)
+      .filter(([ours]) => name !== "IgASF" || task.warp !== 0 || ours === "gauss")
+      .map(([ours, ratio]) =>
+        shown(
+          `Uncut, ${density}, ${ours}, degree ${task.degree}: faster than ${name} by`,
+          ratio ?? null,
+          formatRatio,
+        ),
+      );
+  });
   const notes = [
     ...searches.flatMap((search) => ("absent" in search ? [search.absent] : [])),
     ...(obstacle ? [obstacle] : []),
@@ -156,5 +173,5 @@ export async function measurePeers(bench: Bench): Promise<Findings> {
     timingTable(`Density ${densityOf(tasks[tasks.length - 1])}`, variable),
     ...notes.map((text): Item => ({ kind: "paragraph", text })),
   ];
-  return { targets, details };
+  return { targets: [...targets, ...others], details };
 }

@@ -97,29 +97,26 @@ export async function measurePlane(bench: Bench): Promise<Findings> {
   return { targets, details: [details] };
 }
 
-/** The full loop takes minutes at degree 6 and 32 elements, so there the mesh is smaller. */
-const FULL_LOOP_ELEMENTS: Record<number, number> = { 2: 32, 4: 32, 6: 12 };
-
+/** At the size and the stride of the headline. */
 export async function measureSampledBaseline(bench: Bench): Promise<Findings> {
-  const rows: { degree: number; elements: number; full: TimedCase; sampled: TimedCase }[] = [];
-  for (const degree of bench.settings.degrees) {
-    const elements = bench.size(FULL_LOOP_ELEMENTS[degree]);
+  const rows: { degree: number; full: TimedCase; sampled: TimedCase }[] = [];
+  const { degrees, elements } = bench.settings;
+  for (const degree of degrees) {
     const planned: PlannedCase[] = [];
     for (const mode of ["sampled", "full"] as const) {
       const [loop] = (await bench.plan({ method: "element-loop", degree, elements }, mode)).cases;
       // A process tells its cases apart by their ids.
       planned.push({ ...loop, id: `${loop.id}/${mode}` });
     }
-    const result = await bench.takeTurns(planned, { rounds: bench.rounds(5) });
-    rows.push({ degree, elements, full: pick(result, "full"), sampled: pick(result, "sampled") });
+    const result = await bench.takeTurns(planned, { rounds: bench.rounds(degree < 6 ? 5 : 3) });
+    rows.push({ degree, full: pick(result, "full"), sampled: pick(result, "sampled") });
   }
-  const targets = rows.map(({ degree, elements, full, sampled }) => {
-    const name = `The sampled element loop's time over the full one's, degree ${degree}, ${elements} elements`;
+  const targets = rows.map(({ degree, full, sampled }) => {
+    const name = `The sampled element loop's time over the full one's, degree ${degree}`;
     return nearOne(name, timesFaster(full, sampled), 0.15);
   });
   const details = table(null, rows, [
     { title: "Degree", numeric: true, text: ({ degree }) => String(degree) },
-    { title: "Elements", numeric: true, text: ({ elements }) => String(elements) },
     { title: "Full", numeric: true, text: ({ full }) => formatSeconds(full.seconds) },
     {
       title: "Sampled",

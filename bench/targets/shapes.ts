@@ -1,73 +1,20 @@
-import { execFile } from "node:child_process";
 import { mkdtemp, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
-import { fileURLToPath } from "node:url";
-import { promisify } from "node:util";
 import { pairedRatio } from "../../src/base/statistics/paired.js";
-import { median, sum } from "../../src/base/statistics/summary.js";
+import { median } from "../../src/base/statistics/summary.js";
 import {
   formatBytes,
   formatCount,
   formatRatio,
   formatSeconds,
 } from "../../src/base/text/format.js";
-import { pinThread } from "../../src/harness/machine/affinity.js";
-import { usableMemoryBytes } from "../../src/harness/machine/limits.js";
-import type { PlannedCase } from "../../src/harness/plan.js";
 import { timesFaster } from "../../src/harness/results/derive.js";
 import type { ResultCase } from "../../src/harness/results/schema.js";
-import { RoundProcess } from "../../src/harness/round-process.js";
-import { since } from "../../src/harness/sampler.js";
-import { RUN } from "../../src/harness/settings.js";
 import { figure, paragraph, table } from "../../src/report/document.js";
-import { type Bench, type Guest, timeTable } from "./bench.js";
+import { type Bench, timeTable } from "./bench.js";
+import { type WholeCall, guestFrom, wholeCall } from "./other-build.js";
 import { type Findings, type Target, atMost } from "./target.js";
-
-const TIMEOUT_SECONDS = 300;
-
-/**
- * A case of another build, in a fresh process for each round. The first release tells its times only
- * at the end, so turns are timed from here, and `ownShares` gives each round's factor to its own clock.
- */
-function guestFrom(build: string, { spec, cost }: PlannedCase): Guest & { ownShares: number[] } {
-  const child = new RoundProcess({ build });
-  const request = {
-    spec,
-    elementStride: 1,
-    sampleSeconds: RUN.sampleSeconds.default,
-    memoryLimit: usableMemoryBytes(),
-    ceilings: false,
-    verifiedChecksum: null,
-  };
-  let worker: number | undefined;
-  let turns: number[] = [];
-  const guest = {
-    seconds: cost,
-    ownShares: [] as number[],
-    async open(): Promise<void> {
-      await child.call("open", request, TIMEOUT_SECONDS);
-      [worker] = await child.call("workerIds", null, TIMEOUT_SECONDS);
-      guest.seconds = await guest.sample(null);
-    },
-    async sample(cpu: number | null): Promise<number> {
-      if (cpu !== null && worker !== undefined) pinThread(worker, cpu);
-      const began = performance.now();
-      await child.call("turn", null, TIMEOUT_SECONDS);
-      turns.push(since(began));
-      return turns.at(-1)!;
-    },
-    async close(): Promise<void> {
-      if (turns.length > 0) {
-        const { samples } = await child.call("finish", null, TIMEOUT_SECONDS);
-        guest.ownShares.push(sum(samples.slice(-turns.length)) / sum(turns));
-      }
-      turns = [];
-      await child.close();
-    },
-  };
-  return guest;
-}
 
 export async function measureSolid(bench: Bench): Promise<Findings> {
   const { degrees, solid, release } = bench.settings;
@@ -88,7 +35,7 @@ export async function measureSolid(bench: Bench): Promise<Findings> {
       { rounds: bench.rounds(5) },
       guests,
     );
-    const theirs = guestSeconds[0].map((seconds, round) => seconds * guests[0].ownShares[round]);
+    const theirs = guests[0].byOwnClock(guestSeconds[0]);
     const ratio = pairedRatio(cases[0].pairedSeconds, theirs);
     targets.push(atMost(nameOf(degree), ratio, 3, formatRatio));
     timed.push(...cases);
@@ -126,18 +73,9 @@ function torusFile(triangles: number): Buffer {
   return bytes;
 }
 
-/** What `whole-call.ts` prints. */
-interface WholeCall {
-  readonly seconds: number;
-  readonly bytes: number;
-}
-
 export async function measureTriangles(bench: Bench): Promise<Findings> {
   const { degrees, elements } = bench.settings;
-  const [degree, script] = [
-    Math.min(...degrees),
-    fileURLToPath(new URL("whole-call.js", import.meta.url)),
-  ];
+  const degree = Math.min(...degrees);
   const counts = [1e4, 1e5, 1e6].map((count) => Math.round(count * (elements / 32) ** 2));
   const folder = await mkdtemp(join(tmpdir(), "cutbench-solids-"));
   try {
@@ -145,10 +83,7 @@ export async function measureTriangles(bench: Bench): Promise<Findings> {
     const calls: WholeCall[] = [];
     for (const [k, geometry] of files.entries()) {
       await writeFile(geometry, torusFile(counts[k]));
-      const words = [script, JSON.stringify({ degree, elements, geometry })];
-      calls.push(
-        JSON.parse((await promisify(execFile)(process.execPath, words)).stdout) as WholeCall,
-      );
+      calls.push(await wholeCall({ degree, elements, geometry }));
     }
     const plan = await bench.plan({ degree, geometry: files });
     const { cases } = await bench.takeTurns(plan.cases, { rounds: bench.rounds(3) });

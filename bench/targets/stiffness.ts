@@ -11,7 +11,7 @@ import { ratioText } from "../../src/report/wording.js";
 import { findIgasf, sampleStiffness } from "../peers/igasf.js";
 import { BENT_MAP } from "../peers/task.js";
 import { type Bench, timeTable } from "./bench.js";
-import { type Findings, type Target, atLeast, atMost } from "./target.js";
+import { type Findings, type Target, atLeast, atMost, shown } from "./target.js";
 
 const OVER_MASS = { none: 3.5, sphere: 2.5 };
 const OVER_IGASF = 4;
@@ -93,13 +93,14 @@ export async function measureMapped(bench: Bench): Promise<Findings> {
     );
     rows.push({ degree, distance, cases, samples, dwq, gauss });
   }
-  const targets = rows.flatMap(({ degree, distance, dwq }) => {
+  const targets = rows.flatMap(({ degree, distance, dwq, gauss }) => {
     const at = `Mapped stiffness, degree ${degree}`;
     const equal = `${at}: gauss's largest difference from IgASF, over √(K_ii·K_jj)`;
     return [
       ...(degree >= 4
         ? [atLeast(`${at}: faster than IgASF by`, dwq, OVER_IGASF, formatRatio)]
         : []),
+      shown(`${at}: gauss is faster than IgASF by`, gauss, formatRatio),
       atMost(equal, distance, ENTRY_TOLERANCE, (value) => value.toExponential(1)),
     ];
   });

@@ -1,6 +1,6 @@
 import type { Ratio } from "../../src/base/statistics/paired.js";
-import type { Interval } from "../../src/base/statistics/summary.js";
-import { formatPercent, formatRatio } from "../../src/base/text/format.js";
+import { type Interval, summarize } from "../../src/base/statistics/summary.js";
+import { formatPercent, formatRatio, formatSeconds } from "../../src/base/text/format.js";
 import { withInterval } from "../../src/base/text/interval.js";
 import { type Item, type Table, table } from "../../src/report/document.js";
 
@@ -11,7 +11,7 @@ export interface Target {
   readonly measured: string;
   /** The numbers behind `measured`. */
   readonly figure?: Ratio;
-  readonly verdict: "met" | "missed" | "undecided" | "not measured";
+  readonly verdict: "met" | "missed" | "undecided" | "not measured" | "no bound";
 }
 
 /** What one part of the benchmark found: its targets, and the figures behind them. */
@@ -54,6 +54,18 @@ export function atLeast(name: string, figure: Figure, bound: number, format: For
 
 export function atMost(name: string, figure: Figure, bound: number, format: Format): Target {
   return judge(name, `at most ${plain(format(bound))}`, figure, [-Infinity, bound], format);
+}
+
+/** A figure to publish. */
+export function shown(name: string, figure: Figure, format: Format): Target {
+  const target = judge(name, "–", figure, [-Infinity, Infinity], format);
+  return target.verdict === "met" ? { ...target, verdict: "no bound" } : target;
+}
+
+/** From one time per round. */
+export function typicalTime(name: string, rounds: readonly number[]): Target {
+  const { seconds: value, interval } = summarize(rounds.map((seconds) => [seconds]));
+  return shown(name, { value, interval }, formatSeconds);
 }
 
 /** For an estimate over the true figure. */

@@ -89,7 +89,7 @@ function addPoint(
 ): string {
   const times = (name: string, factor: string): string =>
     `${name} = ${vectors.apply(name, "*", factor)};`;
-  const bits = [...(2 * p).toString(2)].slice(1);
+  const bits = (2 * p).toString(2).slice(1).split("");
   return `${declare({
     t,
     rest: vectors.apply(vectors.constant(1), "-", "t"),
