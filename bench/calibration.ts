@@ -2,11 +2,10 @@
 import { fork } from "node:child_process";
 import { join } from "node:path";
 import { median } from "../src/base/statistics/summary.js";
-import { formatPercent, formatSeconds } from "../src/base/text/format.js";
 import { note } from "../src/base/text/output.js";
 import { choice, integer } from "../src/harness/kinds.js";
 import type { AbComparison } from "../src/library/ab.js";
-import { figure, table, words } from "../src/report/document.js";
+import { type GateRecord, gateTable } from "./regression/gate-table.js";
 import { type Slowdown, copyBuild } from "./regression/patched-copy.js";
 import { cutbench, printItems, runScript, saveRecord } from "./regression/script.js";
 
@@ -115,7 +114,7 @@ await runScript(
     out: "A folder for every run's verdicts and ratios, in a file per scenario",
   },
   async (args, folder) => {
-    const rows: { title: string; summary: ReturnType<typeof summarize> }[] = [];
+    const rows: GateRecord[] = [];
     for (const name of args.list("only", choice(NAMES)) ?? NAMES) {
       const given: Scenario = SCENARIOS[name];
       const seconds = given.flags.includes("--budget") ? undefined : args.text("budget");
@@ -133,32 +132,8 @@ await runScript(
       } finally {
         load?.kill();
       }
-      rows.push({ title: scenario.title, summary: summarize(runs) });
+      rows.push({ scenario, summary: summarize(runs) });
     }
-    type Row = (typeof rows)[number];
-    const shown =
-      (field: string, format: (value: number, runs: number) => string) =>
-      ({ summary }: Row): string | null =>
-        summary[field] === null ? null : format(summary[field], summary.runs!);
-    const ofRuns = (count: number, runs: number): string => `${count} of ${runs}`;
-    printItems([
-      table(null, rows, [
-        words("Head", ({ title }) => title),
-        figure("Caught", shown("caught", ofRuns)),
-        figure(
-          "Measured change",
-          shown("change", (change) => formatPercent(change, 1)),
-        ),
-        figure("False alarms", shown("falseAlarms", ofRuns)),
-        figure(
-          "Other cases unchanged",
-          shown("unchanged", (share) => formatPercent(share)),
-        ),
-        figure(
-          "Time per run",
-          shown("seconds", (seconds) => formatSeconds(seconds)),
-        ),
-      ]),
-    ]);
+    printItems([gateTable(rows)]);
   },
 );

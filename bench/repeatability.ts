@@ -4,12 +4,12 @@ import { groupBy } from "../src/base/grouping.js";
 import { reachOf } from "../src/base/statistics/paired.js";
 import { type Interval, median } from "../src/base/statistics/summary.js";
 import { mean } from "../src/base/statistics/summary.js";
-import { formatPercent, formatRatio, formatSeconds } from "../src/base/text/format.js";
+import { formatSeconds } from "../src/base/text/format.js";
 import { note } from "../src/base/text/output.js";
 import { integer } from "../src/harness/kinds.js";
 import { readResultFile } from "../src/harness/results/result-file.js";
 import type { ResultCase } from "../src/harness/results/schema.js";
-import { figure, paragraph, table, words } from "../src/report/document.js";
+import { type Summary, repeatabilityItems } from "./regression/repeatability-table.js";
 import { cutbench, printItems, runScript, saveRecord } from "./regression/script.js";
 
 interface Reading {
@@ -32,17 +32,6 @@ function readingsOf(entry: ResultCase): Reading[] {
     const interval = entry[`${field}Interval`];
     return interval ? { name, value: entry[field]!, interval } : [];
   });
-}
-
-interface Summary {
-  readonly name: string;
-  /** The geometric mean over the runs. */
-  readonly pooled: number;
-  /** The largest value over the smallest, less 1. */
-  readonly span: number;
-  readonly reach: number;
-  readonly widestReach: number;
-  readonly covering: number;
 }
 
 function summarize(readings: readonly Reading[]): Summary {
@@ -79,18 +68,6 @@ await runScript(
       ).map(summarize);
       await saveRecord(args.text("out"), "repeatability", { ratios, runs });
     }
-    printItems([
-      table(null, ratios, [
-        words("Ratio", ({ name }) => name),
-        figure("Pooled", ({ pooled }) => formatRatio(pooled)),
-        figure("Span of the runs", ({ span }) => formatPercent(span, 1)),
-        figure("Median interval", ({ reach }) => `±${formatPercent(reach, 1)}`),
-        figure("Widest", ({ widestReach }) => `±${formatPercent(widestReach, 1)}`),
-        figure("Cover the pooled value", ({ covering }) => `${covering} of ${runs.length}`),
-      ]),
-      paragraph(
-        `The longest run took ${formatSeconds(Math.max(...runs.map(({ seconds }) => seconds)))}.`,
-      ),
-    ]);
+    printItems(repeatabilityItems({ ratios, runs }));
   },
 );

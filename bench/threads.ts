@@ -3,13 +3,7 @@ import { join, resolve } from "node:path";
 import type { ScalingPoint } from "../src/analysis/scaling/analysis.js";
 import type { Prediction } from "../src/analysis/scaling/prediction.js";
 import { PACKAGE_ROOT } from "../src/base/files/package.js";
-import { type Interval, median, sum } from "../src/base/statistics/summary.js";
-import {
-  formatNumber,
-  formatPercent,
-  formatRatio,
-  formatSeconds,
-} from "../src/base/text/format.js";
+import { median, sum } from "../src/base/statistics/summary.js";
 import { note } from "../src/base/text/output.js";
 import { defineProblem } from "../src/geometry/problem.js";
 import { integer } from "../src/harness/kinds.js";
@@ -17,26 +11,14 @@ import { mainThreadOf, threadTimes } from "../src/harness/machine/affinity.js";
 import type { ResultFile } from "../src/harness/results/schema.js";
 import { RoundProcess } from "../src/harness/round-process.js";
 import { countMultiplyAdds } from "../src/parallel/work-plan.js";
-import { figure, table, words } from "../src/report/document.js";
 import { cutbench, printItems, runScript, saveRecord } from "./regression/script.js";
+import { MANY, TRIVIAL, threadTables } from "./regression/thread-tables.js";
+import type { Dispatch, Repetition, Replay, Speedup } from "./regression/thread-tables.js";
 
 const DWQ = { method: "dwq", kernel: "wasm", schedule: "dynamic", tile: null } as const;
-const TRIVIAL = { degree: 1, elements: 4 };
 /** Both builds warm up by the same samples, since their own warm-ups differ. */
 const TURNS = { warmUp: 150, timed: 100 };
-const MANY = 128;
 const TIMEOUT_SECONDS = 120;
-
-interface Dispatch {
-  readonly build: string;
-  readonly threads: number;
-  /** The median sample. */
-  readonly seconds: number;
-  /** What the main thread does within the timed region of a typical sample. */
-  readonly serialSeconds: number;
-  /** Per sample, with its waking, its checks and the round protocol's message. Null without /proc. */
-  readonly mainThreadSeconds: number | null;
-}
 
 /** Samples of a trivial problem, by each build in turn. */
 async function measureDispatch(
@@ -87,14 +69,6 @@ async function measureDispatch(
   }
 }
 
-interface Repetition {
-  readonly elements: number;
-  readonly threads: number;
-  readonly tiles: number;
-  /** The multiply-adds over those of one thread. */
-  readonly ratio: number;
-}
-
 async function countRepetition(elements: number, threads: number): Promise<Repetition> {
   const problem = await defineProblem({ degree: 4, elements });
   const one = await countMultiplyAdds(problem, DWQ, 1);
@@ -102,14 +76,6 @@ async function countRepetition(elements: number, threads: number): Promise<Repet
   const total = (stages: typeof one): number => sum(stages.flatMap((stage) => stage.multiplyAdds));
   const tiles = many.find(({ name }) => name === "rows")!.multiplyAdds.length;
   return { elements, threads, tiles, ratio: total(many) / total(one) };
-}
-
-interface Speedup {
-  readonly geometry: string;
-  readonly degree: number;
-  readonly value: number;
-  readonly interval: Interval | null;
-  readonly predicted: number;
 }
 
 /** What `cutbench scale --json` prints. */
@@ -130,14 +96,6 @@ function measureSpeedups(rounds: number, folder: string): Speedup[] {
     const predicted = points.find(({ schedule }) => schedule === DWQ.schedule)!.speedup;
     return { geometry: workload.geometry, degree: degree[0], ...two.speedup, predicted };
   });
-}
-
-/** Predicted efficiencies before the memory cap. */
-interface Replay {
-  readonly likely: number;
-  readonly range: Interval;
-  /** The time of all units over that on one thread. */
-  readonly work: number | null;
 }
 
 function replayMany(rounds: number, folder: string): Replay {
@@ -172,40 +130,8 @@ await runScript(
     note("Two threads over one");
     const speedups = rounds > 0 ? measureSpeedups(rounds, folder) : [];
     const replays = rounds > 0 ? [replayMany(rounds, folder)] : [];
-    await saveRecord(args.text("out"), "threads", { dispatch, repetition, speedups, replays });
-    printItems(
-      [
-        table(
-          `A trivial sample: degree ${TRIVIAL.degree}, ${TRIVIAL.elements} elements`,
-          dispatch,
-          [
-            words("Build", ({ build }) => build),
-            figure("Threads", ({ threads }) => `${threads}`),
-            figure("Wall time", ({ seconds }) => formatSeconds(seconds)),
-            figure("Serial work", (row) => formatSeconds(row.serialSeconds)),
-            figure("Main thread's CPU time", (row) => formatSeconds(row.mainThreadSeconds)),
-          ],
-        ),
-        table("Repeated work of dwq at degree 4", repetition, [
-          figure("Elements", ({ elements }) => `${elements}`),
-          figure("Threads", ({ threads }) => `${threads}`),
-          figure("Tiles", ({ tiles }) => `${tiles}`),
-          figure("Multiply-adds over one thread's", ({ ratio }) => `${ratio.toFixed(3)}×`),
-        ]),
-        table("Two threads over one, with 32 elements", speedups, [
-          words("Geometry", ({ geometry }) => geometry),
-          figure("Degree", ({ degree }) => `${degree}`),
-          figure("Speedup", ({ value }) => formatRatio(value)),
-          figure("95% interval", ({ interval }) => interval?.map(formatNumber).join("–") ?? null),
-          figure("Prediction", ({ predicted }) => formatRatio(predicted)),
-          figure("Measured over predicted", (row) => formatPercent(row.value / row.predicted, 1)),
-        ]),
-        table(`The prediction for ${MANY} threads at degree 4 with 64 elements`, replays, [
-          figure("Efficiency before the memory cap", ({ likely }) => formatPercent(likely)),
-          figure("Range", ({ range }) => range.map((end) => formatPercent(end)).join("–")),
-          figure("Work over one thread's", ({ work }) => formatRatio(work)),
-        ]),
-      ].filter(({ rows }) => rows.length > 0),
-    );
+    const record = { dispatch, repetition, speedups, replays };
+    await saveRecord(args.text("out"), "threads", record);
+    printItems(threadTables(record));
   },
 );

@@ -2,7 +2,13 @@
 import { groupBy } from "../base/grouping.js";
 import { shuffled } from "../base/statistics/random.js";
 import type { CaseRecord } from "./case-record.js";
-import { pinThread, threadTimes } from "./machine/affinity.js";
+import {
+  mainThreadOf,
+  pinThread,
+  pinWithMainThread,
+  releaseThread,
+  threadTimes,
+} from "./machine/affinity.js";
 import type { Binding } from "./machine/binding.js";
 import type { PlannedCase } from "./plan.js";
 import type { MeasureRequest, Opened, RoundService } from "./protocol.js";
@@ -114,11 +120,14 @@ export class Batch {
 
     let at = 0;
     const moveTo = (rank: number): void => {
-      if (cpus !== null && rank !== at) pinThread(ids[0], cpus[(at = rank)]);
+      if (cpus !== null && rank !== at) pinWithMainThread(ids[0], cpus[(at = rank)]);
     };
+    if (cpus !== null) pinWithMainThread(ids[0], cpus[0]);
     const yardstick = (): Promise<number> => this.call(this.current, "yardstick", null);
     const all = [...contenders, ...((await guests?.(() => cpus?.[at] ?? null)) ?? [])];
     const paired = await takeTurns(all, { ...options, cores: near, moveTo, yardstick });
+    // Threads that it starts later would inherit its CPU.
+    if (cpus !== null) releaseThread(mainThreadOf(ids[0]));
 
     const measurements = [];
     for (const record of records) {

@@ -63,8 +63,10 @@ export class Freshness {
   /** Overwrites all that a sample computes, also what owes nothing to the density. */
   spoil(): void {
     const { plan, values } = this.assembly;
-    const { elementType, functionType, dwqBox, elementSlot, rowOffset } = plan.index;
-    for (const array of [elementType, functionType, dwqBox, elementSlot, rowOffset]) array.fill(1);
+    const { elementType, functionType, dwqBox, elementSlot, nodeSlot, rowOffset } = plan.index;
+    for (const array of [elementType, functionType, dwqBox, elementSlot, nodeSlot, rowOffset]) {
+      array.fill(1);
+    }
     // The first bank holds the rules, the inputs and the scratch ahead of its values.
     for (const { buffer, to } of values) new Float64Array(buffer).fill(NaN, 0, to);
   }

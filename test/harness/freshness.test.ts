@@ -52,7 +52,7 @@ test.each([
   await expect(measure(own, { method })).rejects.toThrow(/Verification failed/);
 });
 
-test.each(["classify functions", "rules", "input", "cut moments", "rows"])(
+test.each(["classify functions", "rules", "input", "cut moments", "node moments", "rows"])(
   "a build that skips the stage %j once it is warm fails",
   async (stage) => {
     const build = copyBuild(join(scratchFolder(), "copy"));
@@ -73,7 +73,8 @@ test.each(["classify functions", "rules", "input", "cut moments", "rows"])(
       }`,
     );
     const child = new RoundProcess({ build });
-    await expect(measure(child)).rejects.toThrow();
+    const problem = stage === "node moments" ? { geometry: "sphere", degree: 4, elements: 3 } : {};
+    await expect(measure(child, problem)).rejects.toThrow();
     // The patch itself is sound: without the skip, the same build passes.
     if (stage !== "rules") return;
     const path = join(build, "dist/src/assembly/stages.js");

@@ -63,7 +63,10 @@ function fillPoints(heap: Float64Array, tables: AxisTables, sampled: Sampled, e:
   }
 }
 
-/** The address of an element's factors, once they and the gaps around them are zero. */
+/**
+ * The address of an element's factors, once they and the gaps around them are zero. Two threads may
+ * clear the gap between their elements, but neither touches a factor of the other's.
+ */
 function clearedFactors(heap: Float64Array, factors: ElementFactors, e: number): number {
   const { order, count, tableRow } = factors;
   const first = factors.addressOf(e, 0);

@@ -61,7 +61,7 @@ export interface MeshIndex {
   /** The slots of all earlier layers, and at the end their total. */
   readonly firstGaussSlot: Int32Array;
   readonly firstCutSlot: Int32Array;
-  /** The same for the nodes of cut elements. Empty unless the rows read node moments. */
+  /** The same for the nodes of cut elements. `nodeSlot` is empty unless the rows read those. */
   readonly nodeSlot: Int32Array;
   readonly nodeSlots: Int32Array;
   readonly firstNodeSlot: Int32Array;

@@ -61,7 +61,21 @@ export function pinThread(id: number, cpu: number): boolean {
   return setAffinity("-pc", id, [cpu]).status === 0;
 }
 
-/** Likewise for all threads of the process that has this one. */
+/** Lets a thread use every CPU that this process may. */
+export function releaseThread(id: number): void {
+  const cpus = allowedCpus(new SystemFiles());
+  if (cpus) setAffinity("-pc", id, cpus);
+}
+
+/**
+ * Pins a worker, and its process's main thread with it. Waking that on a CPU which has long been
+ * idle can take a virtual machine milliseconds, and only a case that leaves CPUs idle would pay them.
+ */
+export function pinWithMainThread(worker: number, cpu: number): void {
+  for (const id of [worker, mainThreadOf(worker)]) pinThread(id, cpu);
+}
+
+/** Pins all threads of the process that has this one. */
 export function pinProcess(id: number, cpus: readonly number[]): boolean {
   return setAffinity("-apc", id, cpus).status === 0;
 }

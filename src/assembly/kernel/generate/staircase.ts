@@ -2,7 +2,7 @@ import { JOB_FIELDS as FIELD, LINE_FIELDS, PART_FIELDS } from "../jobs.js";
 import { type Target, Words, declare, each, inPieces } from "./target.js";
 import { type Strip, Tile, byStrips, mostRows } from "./tile.js";
 
-/** So few columns occur at degree 1 only, which has two rows. */
+/** So few columns occur mostly at degree 1, which has two rows. */
 const NARROW = { columns: 4, rows: 2 };
 
 export function staircase(target: Target): string {
