@@ -58,7 +58,7 @@ export const BLOCKS: Record<string, () => Promise<string>> = {
   "quick suite with its ratios": () => runTables(2),
   "strong scaling": () =>
     terminalOf("tutorial/strong.json", (result) =>
-      renderScaling(analyseScaling(result)).split("\n\n").slice(0, 1).join(""),
+      renderScaling(analyseScaling(result)).split("\n\n").slice(0, 2).join("\n\n"),
     ),
   "ab against the release": async () =>
     fenced(comparisonTable(await readSaved<Comparison>("tutorial/ab.json"), WIDTH)),
