@@ -1,5 +1,4 @@
 // Every block of measured figures in the README and the docs.
-import { existsSync } from "node:fs";
 import { stripVTControlCharacters } from "node:util";
 import type { Comparison } from "../../src/analysis/regression/comparison.js";
 import { analyseScaling } from "../../src/analysis/scaling/analysis.js";
@@ -118,9 +117,7 @@ export const BLOCKS: Record<string, () => Promise<string>> = {
   repeatability: () =>
     calibrated<Repeatability>("repeatability", (record) => markdownOf(repeatabilityItems(record))),
   gate: async () => {
-    const names = SCENARIOS.map((scenario) => `calibration/${scenario}.json`).filter((name) =>
-      existsSync(reportPath(name)),
-    );
+    const names = SCENARIOS.map((scenario) => `calibration/${scenario}.json`);
     const records = await Promise.all(names.map((name) => readSaved<GateRecord>(name)));
     return `${markdownOf([gateTable(records)])}\n\n${sourceOf(names.map((name, k) => [name, records[k]]))}`;
   },

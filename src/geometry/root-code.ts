@@ -67,7 +67,7 @@ function derivativesOf(graph: Graph, term: Term, axis: Axis): [slope: Term, bend
   return [slope, derivativeOf(graph, slope, axis)];
 }
 
-function movesWith(axis: Axis, { axes }: Term): boolean {
+export function movesWith(axis: Axis, { axes }: Term): boolean {
   return (axes & (1 << axis)) !== 0;
 }
 

@@ -10,7 +10,7 @@ import {
 import { Graph, type Primitive, type Term, derivativeOf, stepsOf } from "./expression/graph.js";
 import { linearFormOf, withLinesCollected } from "./expression/linear-form.js";
 import { VARIABLES } from "./expression/tree.js";
-import { type RootFinder, halleyCode, isQuadratic, rootsCode } from "./root-code.js";
+import { type RootFinder, halleyCode, isQuadratic, movesWith, rootsCode } from "./root-code.js";
 
 // Numbers pass through arrays, since V8 allocates for a double that crosses a call.
 
@@ -136,10 +136,12 @@ function compileTemplate(graph: Graph, term: Term): Template {
 /** A closed form where the function is quadratic along the axis; else Halley's method, bracketed. */
 function crossingCode(graph: Graph, term: Term, slope: Term, axis: Axis): string {
   const bend = derivativeOf(graph, slope, axis);
-  const moves = (step: Term): boolean => (step.axes & (1 << axis)) !== 0;
   const evaluate = (at: string, roots: Term[]): string =>
     `const ${VARIABLES[axis]} = ${at};
-    ${valueCode(stepsOf(roots).filter(moves), clampFor)}
+    ${valueCode(
+      stepsOf(roots).filter((step) => movesWith(axis, step)),
+      clampFor,
+    )}
     const value = ${nameOf(term)};`;
   const closedForm = `
     const c = 0.5 * ${nameOf(bend)}, b = (last - first) / width - c * width;
@@ -149,7 +151,7 @@ function crossingCode(graph: Graph, term: Term, slope: Term, axis: Axis): string
   const iteration = `let root = from + (width * first) / (first - last);
     ${halleyCode(graph, term, axis, "first < 0")}`;
   return `${valueCode(
-    stepsOf([term, slope, bend]).filter((step) => !moves(step)),
+    stepsOf([term, slope, bend]).filter((step) => !movesWith(axis, step)),
     clampFor,
   )}
     const from = box[${2 * axis}], to = box[${2 * axis + 1}], width = to - from;

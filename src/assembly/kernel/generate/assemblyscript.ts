@@ -1,5 +1,5 @@
 import { program, spinWidth } from "./program.js";
-import { type Target, type Vectors, scalars } from "./target.js";
+import { type Target, type Vectors, fitsV8Registers, scalars } from "./target.js";
 
 const NAMES = { "+": "add", "-": "sub", "*": "mul", "/": "div" };
 
@@ -28,8 +28,7 @@ const WASM: Target = {
   partial: null,
   strip: { dense: 4, banded: 7, narrow: 7 },
   chains: 12,
-  // V8 loads all operands before it multiplies, and has 15 registers on x64. A product takes one.
-  fits: (rows, vectors) => rows * vectors + rows + vectors < 15,
+  fits: fitsV8Registers,
   double: 8,
   word: 4,
   address: (doubles) => `${doubles} * 8`,

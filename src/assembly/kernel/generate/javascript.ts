@@ -1,5 +1,5 @@
 import { program, spinWidth } from "./program.js";
-import { type Target, scalars } from "./target.js";
+import { type Target, fitsV8Registers, scalars } from "./target.js";
 
 function indexOf(address: string, offset: number): string {
   return offset === 0 ? address : `${address} + ${offset}`;
@@ -15,7 +15,7 @@ const JS: Target = {
   partial: null,
   strip: { dense: 4, banded: 9, narrow: 9 },
   chains: 12,
-  fits: (rows, vectors) => rows * vectors + rows + vectors < 15,
+  fits: fitsV8Registers,
   double: 1,
   word: 1,
   address: (doubles) => doubles,

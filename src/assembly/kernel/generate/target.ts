@@ -110,3 +110,8 @@ export function scalars(load: Vectors["load"], store: Vectors["store"]): Vectors
     shuffle: (a, b, [lane]) => (lane === 0 ? a : b),
   };
 }
+
+/** V8 loads all operands before it multiplies, and has 15 registers on x64. A product takes one. */
+export function fitsV8Registers(rows: number, vectors: number): boolean {
+  return rows * vectors + rows + vectors < 15;
+}
