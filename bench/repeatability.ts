@@ -18,7 +18,7 @@ interface Reading {
   readonly interval: Interval;
 }
 
-/** Each ratio once: those of methods on one thread, and the parallel speedups. */
+/** Each ratio once: those of methods, and the parallel speedups. */
 function readingsOf(entry: ResultCase): Reading[] {
   const { method, threads } = entry;
   const wanted =
@@ -27,7 +27,10 @@ function readingsOf(entry: ResultCase): Reading[] {
           [`${method} over the element loop`, "algorithmicSpeedup"],
           [`dwq over ${method}`, "relativeTime"],
         ] as const)
-      : ([[`${method}, ${threads} threads over one`, "parallelSpeedup"]] as const);
+      : ([
+          [`dwq over ${method}, ${threads} threads`, "relativeTime"],
+          [`${method}, ${threads} threads over one`, "parallelSpeedup"],
+        ] as const);
   return wanted.flatMap(([name, field]) => {
     const interval = entry[`${field}Interval`];
     return interval ? { name, value: entry[field]!, interval } : [];

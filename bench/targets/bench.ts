@@ -10,7 +10,7 @@ import { probeMachine } from "../../src/harness/machine/probe.js";
 import { workloadLabel } from "../../src/harness/results/case-id.js";
 import { deriveFigures, timesFaster } from "../../src/harness/results/derive.js";
 import { RoundProcess } from "../../src/harness/round-process.js";
-import type { Contender } from "../../src/harness/turns.js";
+import type { Contender } from "../../src/harness/heat.js";
 import { expandGrids, type Grid } from "../../src/harness/grid.js";
 import { type Plan, type PlannedCase, planCases } from "../../src/harness/plan.js";
 import { defaultTimeout, runPlan } from "../../src/harness/run.js";

@@ -1,10 +1,11 @@
 // A batch is the cases that one process holds at once in a round, so that they can take turns.
 import { groupBy } from "../base/grouping.js";
 import { shuffled } from "../base/statistics/random.js";
+import { mean, sum } from "../base/statistics/summary.js";
 import type { CaseRecord } from "./case-record.js";
 import {
   mainThreadOf,
-  pinThread,
+  pinThreads,
   pinWithMainThread,
   releaseThread,
   threadTimes,
@@ -15,7 +16,8 @@ import type { MeasureRequest, Opened, RoundService } from "./protocol.js";
 import { caseId, workloadKey } from "./results/case-id.js";
 import type { RoundProcess } from "./round-process.js";
 import { since, warm } from "./sampler.js";
-import { type Contender, takeTurns } from "./turns.js";
+import type { Contender } from "./heat.js";
+import { takeTurns } from "./turns.js";
 
 /** The sizes are estimates, and the system needs room too. */
 const MEMORY_SHARE = 0.75;
@@ -23,6 +25,8 @@ const MEMORY_SHARE = 0.75;
 const MOST_CASES = 48;
 /** Quick cases warm up together. A longer first run is a warm-up of its own. */
 const QUICK_SECONDS = { expected: 0.2, firstRun: 1.2 };
+/** V8 compiles by the work done, so a slow case sits out while it has had this many times the mean. */
+const WARM_UP_SHARE = 1.5;
 
 export interface BatchOptions {
   readonly sampleSeconds: number;
@@ -151,7 +155,7 @@ export class Batch {
     const { binding } = this.options;
     const seats = binding?.slice(0, threads) ?? [];
     const possible = seats.length === threads && ids.length === threads;
-    if (!possible || !seats.every(({ cpu }, rank) => pinThread(ids[rank], cpu))) {
+    if (!possible || !pinThreads(ids, (rank) => seats[rank].cpu)) {
       return { cpus: null, near: [0] };
     }
     // On another NUMA node, one thread would find all its memory remote, and flatter the speedup.
@@ -197,14 +201,17 @@ export class Batch {
       (k) => this.isQuick(records[k]) && contenders[k].seconds < QUICK_SECONDS.firstRun,
     );
     if (quick.length === 0 || this.options.sampleSeconds === 0) return;
+    const spent = quick.map(() => 0);
     const pass = async (): Promise<{ seconds: number }> => {
-      const began = performance.now();
-      for (const k of quick) {
+      const allowed = WARM_UP_SHARE * mean(spent);
+      for (const [place, k] of quick.entries()) {
+        if (spent[place] > allowed) continue;
         const start = performance.now();
         await this.call(records[k], "turn", { key: records[k].planned.id, keep: false });
         contenders[k] = { ...contenders[k], seconds: since(start) };
+        spent[place] += contenders[k].seconds;
       }
-      return { seconds: since(began) };
+      return { seconds: sum(quick.map((k) => contenders[k].seconds)) };
     };
     const { cutOff } = await warm(pass, {
       budgetSeconds: this.options.sampleSeconds,

@@ -19,6 +19,9 @@ import { Freshness } from "./freshness.js";
 
 const CHECKSUM_VALUES = 2 ** 27;
 
+/** Whether this thread may still hold the matrix of a case that has finished. */
+let uncollected = false;
+
 export interface StartedPool {
   readonly pool: WorkerPool;
   /** What its start took. */
@@ -64,7 +67,8 @@ export interface OpenCase {
 export async function openCase(started: StartedPool, request: MeasureRequest): Promise<OpenCase> {
   const { spec, elementStride, memoryLimit, sampleSeconds, warmUpSeconds } = request;
   // An earlier case's matrix must go now: not during a sample, nor after this one's is allocated.
-  collectGarbage();
+  if (uncollected) collectGarbage();
+  uncollected = false;
   const rise = new MemoryRise();
   const assembly = await Assembly.prepare(started.pool, spec.problem, {
     ...spec,
@@ -167,5 +171,6 @@ async function finish(
     ceilings: request.ceilings ? await assembly.measureCeilings() : null,
   };
   await assembly.release();
+  uncollected = true;
   return measurement;
 }

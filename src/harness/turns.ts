@@ -1,22 +1,10 @@
-// How the cases of a batch take turns in one round. The quickest case with the fewest threads is the
+// How the cases of a batch take turns in one round. The quickest heat with the fewest threads is the
 // pacer. It runs before and after every turn of another, and so tells how fast the machine then was.
 import { typicalRatio } from "../base/statistics/paired.js";
 import { shuffled } from "../base/statistics/random.js";
-import { median } from "../base/statistics/summary.js";
-import { MOST_SAMPLES, fewestSamples } from "./sampler.js";
-
-/** A case that is warm, or a peer's program. */
-export interface Contender {
-  readonly threads: number;
-  /** Roughly what a sample takes by the clock. */
-  readonly seconds: number;
-  /** A first run that was long enough to count as a sample. */
-  readonly firstSample?: number;
-  /** Takes a sample, and gives its time. */
-  sample(): Promise<number>;
-  /** The seconds so far for which its mean worker was ready, while the CPU served another thread. */
-  readonly displaced?: () => number;
-}
+import { mean, median, sum } from "../base/statistics/summary.js";
+import { type Contender, type Heat, type Lap, type Sample, heatsOf } from "./heat.js";
+import { MOST_SAMPLES, fewestSamples, since } from "./sampler.js";
 
 export interface TurnOptions {
   /** The time budget of one contender. They pool it. */
@@ -39,70 +27,49 @@ export interface PairedTimes {
   readonly yardstickSeconds: number;
 }
 
-/** Samples of one contender in a row. */
+/** Laps of one heat in a row. */
 interface Turn {
-  readonly contender: number;
-  readonly samples: number;
+  readonly heat: Heat;
+  readonly laps: number;
 }
 
-/** A turn of a quick contender holds several samples, since the pacer's beside it cost the most. */
+/** A turn of a quick heat holds several laps, since the pacer's beside it cost the most. */
 const LONGEST_TURN = 8;
 
-/**
- * One thread leaves a core to V8's compiler and to other programs, and a team may not. So a short
- * sample whose workers lost over this `share` of their time is taken again.
- */
-const RETAKES = { share: 0.05, most: 2, longestSeconds: 0.1 };
-
-/** The time of the least disturbed try, which need not be the quickest. */
-async function calmSample(one: Contender): Promise<number> {
-  const { displaced } = one;
-  if (!displaced || one.seconds > RETAKES.longestSeconds) return one.sample();
-  let calmest = { seconds: 0, lost: Infinity };
-  for (
-    let tries = 0;
-    tries <= RETAKES.most && calmest.lost > RETAKES.share * calmest.seconds;
-    tries++
-  ) {
-    const before = displaced();
-    const seconds = await one.sample();
-    const lost = displaced() - before;
-    if (lost < calmest.lost) calmest = { seconds, lost };
-  }
-  return calmest.seconds;
-}
-
-function pacerOf(contenders: readonly Contender[]): Contender {
-  return contenders.toSorted((a, b) => a.threads - b.threads || a.seconds - b.seconds)[0];
+function fewestLaps({ seconds, members }: Heat): number {
+  return fewestSamples(seconds / members.length);
 }
 
 /**
- * Each contender's turns are spread evenly over the round. Their number goes with one over the root
- * of their cost, which gives the least variance for a budget.
+ * Each heat's turns are spread evenly over the round. Their number goes with one over the root
+ * of their cost, which gives the least variance for a budget. The first heat is the pacer.
  */
 export function planTurns(
-  contenders: readonly Contender[],
+  heats: readonly Heat[],
   { sampleSeconds, random }: Pick<TurnOptions, "sampleSeconds" | "random">,
 ): Turn[] {
-  const pacer = pacerOf(contenders);
-  const others = contenders.flatMap((one, contender) => {
-    if (one === pacer) return [];
-    const samples = Math.min(Math.ceil(pacer.seconds / one.seconds / 2), LONGEST_TURN);
-    return { one, contender, samples, root: Math.sqrt(samples * one.seconds + pacer.seconds) };
+  const [pacer] = heats;
+  const others = heats.slice(1).map((heat) => {
+    // Its members' ratios gain from every lap, and a lone one's only from the pacer's.
+    const share = heat.members.length > 1 ? 1 : 0.5;
+    const laps = Math.min(Math.ceil((share * pacer.seconds) / heat.seconds), LONGEST_TURN);
+    return { heat, laps, root: Math.sqrt(laps * heat.seconds + pacer.seconds) };
   });
-  const budget = sampleSeconds * contenders.length;
-  const roots = others.reduce((sum, { root }) => sum + root, 0);
-  const turns = others.flatMap(({ one, contender, samples, root }) => {
-    const fewest = one.firstSample ? 0 : Math.ceil(fewestSamples(one.seconds) / samples);
-    const afforded = Math.min(Math.floor(budget / root / roots), MOST_SAMPLES);
-    const count = Math.max(fewest, afforded);
-    return Array.from({ length: count }, (_, k) => ({
-      contender,
-      samples,
-      at: (k + random()) / count,
-    }));
+  const budget = sampleSeconds * sum(heats.map(({ members }) => members.length));
+  const roots = sum(others.map(({ root }) => root));
+  const turns = others.flatMap(({ heat, laps, root }) => {
+    const fewest = heat.laps.length > 0 ? 0 : Math.ceil(fewestLaps(heat) / laps);
+    const count = Math.max(fewest, Math.min(Math.floor(budget / root / roots), MOST_SAMPLES));
+    return Array.from({ length: count }, (_, k) => ({ heat, laps, at: (k + random()) / count }));
   });
   return turns.sort((a, b) => a.at - b.at);
+}
+
+/** A turn's samples, and the pacer's on either side. The host changes too fast for any further off. */
+interface TakenTurn {
+  readonly heat: Heat;
+  readonly samples: readonly Sample[];
+  readonly paces: readonly [before: Sample, after: Sample];
 }
 
 /** Runs one round of the contenders. */
@@ -111,49 +78,75 @@ export async function takeTurns(
   options: TurnOptions,
 ): Promise<PairedTimes> {
   const { sampleSeconds, round, moveTo, yardstick, random } = options;
-  const pacer = pacerOf(contenders);
+  const heats = heatsOf(contenders, random);
+  const [pacer] = heats;
   const cores = pacer.threads === 1 ? options.cores : [0];
-  const paces = pacer.firstSample ? [pacer.firstSample] : [];
-  const yardsticks: number[] = [];
-  const ratios = contenders.map((): number[] => []);
+  const yardsticks = new Map<Sample, number>();
+  const taken: TakenTurn[] = [];
   let core = cores[round % cores.length];
 
-  const pace = async (): Promise<number> => {
+  const pace = async (): Promise<Lap> => {
     moveTo(core);
-    const seconds = await pacer.sample();
-    paces.push(seconds);
-    yardsticks.push((await yardstick()) / seconds);
-    return seconds;
+    const lap = await pacer.lap();
+    yardsticks.set(lap.at(-1)!, await yardstick());
+    return lap;
   };
 
-  let before: number | undefined;
-  for (const { contender, samples } of planTurns(contenders, options)) {
-    const one = contenders[contender];
+  const began = performance.now();
+  let before: Lap | undefined;
+  for (const { heat, laps: count } of planTurns(heats, options)) {
+    // Retakes and slow spells are not in the plan.
+    const late = since(began) > sampleSeconds * contenders.length;
+    if (late && heat.laps.length >= fewestLaps(heat)) continue;
     // Cores differ in speed, so a parallel turn lies between the pacer's on two of its cores.
-    const parallel = one.threads > 1;
-    const own = parallel ? cores.filter((rank) => rank < one.threads) : [core];
+    const parallel = heat.threads > 1;
+    const own = parallel ? cores.filter((rank) => rank < heat.threads) : [core];
     if (!own.includes(core)) [core, before] = [shuffled(own, random)[0], undefined];
     before ??= await pace();
     if (parallel) moveTo(0);
-    const times: number[] = [];
-    while (times.length < samples) times.push(await calmSample(one));
+    const laps: Lap[] = [];
+    while (laps.length < count) laps.push(await heat.lap());
     core = shuffled(own, random).find((rank) => rank !== core) ?? core;
+    for (const one of [heat, pacer]) one.rotate();
     const after = await pace();
-    // Speeds add up, so this is the time over the harmonic mean.
-    ratios[contender].push((median(times) * (1 / before + 1 / after)) / 2);
+    taken.push({ heat, samples: laps.flat(), paces: [before.at(-1)!, after[0]] });
     before = after;
   }
 
-  const afforded = Math.min(Math.floor(sampleSeconds / pacer.seconds), MOST_SAMPLES);
-  while (paces.length < Math.max(afforded, fewestSamples(pacer.seconds))) await pace();
-  if (yardsticks.length === 0) yardsticks.push((await yardstick()) / paces[0]);
+  const afforded = Math.floor((sampleSeconds * pacer.members.length) / pacer.seconds);
+  const wanted = Math.max(Math.min(afforded, MOST_SAMPLES), fewestLaps(pacer));
+  while (pacer.laps.length < wanted) await pace();
+  if (yardsticks.size === 0) yardsticks.set(pacer.laps[0][0], await yardstick());
   moveTo(0);
-  const level = median(paces);
+  return pairedTimes(contenders, heats, taken, yardsticks);
+}
+
+function pairedTimes(
+  contenders: readonly Contender[],
+  heats: readonly Heat[],
+  taken: readonly TakenTurn[],
+  yardsticks: ReadonlyMap<Sample, number>,
+): PairedTimes {
+  const factors = new Map(heats.flatMap((heat) => [...heat.factors()]));
+  /** What a member with the factor 1 would have taken. */
+  const levelOf = ({ member, seconds }: Sample): number => seconds / factors.get(member)!;
+  const medianLevel = (samples: readonly Sample[]): number => median(samples.map(levelOf));
+  const usualPace = medianLevel(heats[0].laps.flat());
+  const seconds = new Map<Contender, number>();
+  for (const heat of heats) {
+    // Speeds add up, so this is the time over the harmonic mean.
+    const ratios = taken
+      .filter((turn) => turn.heat === heat)
+      .map(
+        ({ samples, paces }) => medianLevel(samples) * mean(paces.map((one) => 1 / levelOf(one))),
+      );
+    const level =
+      ratios.length > 0 ? usualPace * typicalRatio(ratios) : medianLevel(heat.laps.flat());
+    for (const one of heat.members) seconds.set(one, level * factors.get(one)!);
+  }
+  const yardstickRatios = [...yardsticks].map(([pace, time]) => time / levelOf(pace));
   return {
-    seconds: contenders.map((one, index) => {
-      if (one === pacer) return level;
-      return ratios[index].length > 0 ? level * typicalRatio(ratios[index]) : one.firstSample!;
-    }),
-    yardstickSeconds: level * typicalRatio(yardsticks),
+    seconds: contenders.map((one) => seconds.get(one)!),
+    yardstickSeconds: usualPace * typicalRatio(yardstickRatios),
   };
 }

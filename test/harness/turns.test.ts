@@ -1,11 +1,12 @@
 import { expect, test } from "vitest";
 import { pairedRatio, reachOf } from "../../dist/src/base/statistics/paired.js";
 import { median, ratioInterval } from "../../dist/src/base/statistics/summary.js";
+import { heatsOf } from "../../dist/src/harness/heat.js";
 import { planTurns, takeTurns } from "../../dist/src/harness/turns.js";
 import { noisyHost } from "../support/host.ts";
 import { listOf } from "../support/noise.ts";
 
-/** A pacer, a slower method, a baseline, and the pacer's work on two threads at 90% efficiency. */
+/** Two methods that make the pacer, a baseline, and the first one's work on two threads at 90% efficiency. */
 const CASES = [
   { threads: 1, seconds: 0.01 },
   { threads: 1, seconds: 0.013 },
@@ -69,22 +70,66 @@ test("a parallel speedup is over the harmonic mean of the cores that it used", a
   expect(seconds[2] / seconds[0]).toBeCloseTo(10, 12);
   expect(yardstickSeconds / seconds[0]).toBeCloseTo(0.2, 12);
   // The pacer runs before and after every turn: on the turn's core, or on two of a team's.
-  log.forEach(({ index, core }, at) => {
-    if (index === 0) return;
-    const [before, after] = [log[at - 1], log[at + 1]];
-    expect([before.index, after.index]).toEqual([0, 0]);
+  const turns = log.filter(({ index }, at) => index !== 3 || log[at - 1].index !== 3);
+  expect(turns.filter(({ index }) => index === 3).length).toBeGreaterThan(5);
+  turns.forEach(({ index, core }, at) => {
+    if (index < 2) return;
+    const [before, after] = [turns[at - 1], turns[at + 1]];
+    expect(Math.max(before.index, after.index)).toBeLessThan(2);
     if (index === 3) expect([core, before.core + after.core]).toEqual([0, 1]);
     else expect([before.core, after.core]).toEqual([core, core]);
   });
 });
 
+test("equal cases come out equal, though a sample gains from the caches of a recent one", async () => {
+  const { random } = noisyHost(6);
+  const history = [];
+  const contenders = [1, 1, 1, 2, 2, 2].map((threads, index) => ({
+    threads,
+    seconds: (0.02 + index / 1000) / threads,
+    async sample() {
+      const cached = history.slice(-2).includes(index);
+      history.push(index);
+      return (cached ? 0.018 : 0.02) / threads;
+    },
+  }));
+  const options = { sampleSeconds: 0.4, round: 0, cores: [0, 1], moveTo() {}, random };
+  const { seconds } = await takeTurns(contenders, { ...options, yardstick: async () => 1 });
+  expect(seconds).toEqual(contenders.map(({ threads }) => expect.closeTo(0.02 / threads, 12)));
+});
+
+test("a heat holds a few cases with the same threads and about the same time", () => {
+  const sizes = (cases) => heatsOf(cases, noisyHost(3).random).map(({ members }) => members.length);
+  expect(sizes(CASES)).toEqual([2, 1, 1]);
+  expect(sizes(listOf(14, () => CASES[0]))).toEqual([6, 6, 2]);
+  expect(sizes(listOf(2, () => ({ threads: 1, seconds: 9, firstSample: 9 })))).toEqual([1, 1]);
+});
+
 test("the turns keep to the pooled budget, and spread over the round", () => {
-  const turns = planTurns(CASES, { sampleSeconds: 0.4, random: noisyHost(3).random });
-  const cost = ({ contender, samples }) => samples * CASES[contender].seconds + CASES[0].seconds;
+  const { random } = noisyHost(3);
+  const heats = heatsOf(CASES, random);
+  const turns = planTurns(heats, { sampleSeconds: 0.4, random });
+  const cost = ({ heat, laps }) => laps * heat.seconds + heats[0].seconds;
   expect(turns.reduce((sum, turn) => sum + cost(turn), 0)).toBeLessThanOrEqual(1.6);
   for (const half of [turns.slice(0, turns.length / 2), turns.slice(turns.length / 2)]) {
-    expect(half.filter(({ contender }) => contender === 2).length).toBeGreaterThanOrEqual(2);
+    expect(half.filter(({ heat }) => heat.seconds === 0.1).length).toBeGreaterThanOrEqual(2);
   }
+});
+
+test("a round that overruns its budget drops turns, but not a case's fewest", async () => {
+  const counts = [0, 0];
+  const contenders = [1, 2].map((threads, index) => ({
+    threads,
+    seconds: 1e-4,
+    async sample() {
+      counts[index]++;
+      await new Promise((resolve) => setTimeout(resolve, 10));
+      return 0.01;
+    },
+  }));
+  const options = { sampleSeconds: 0.004, round: 0, cores: [0], moveTo() {}, random: () => 0.5 };
+  await takeTurns(contenders, { ...options, yardstick: async () => 1 });
+  expect(counts[1]).toBe(3);
 });
 
 test("a very slow case's first run is its only sample, and a lone case still gets its own", async () => {

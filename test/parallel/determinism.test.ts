@@ -2,7 +2,7 @@ import { describe, expect, onTestFinished, test } from "vitest";
 import { PHASES } from "../../dist/src/assembly/phases.js";
 import { loadMethod } from "../../dist/src/assembly/methods.js";
 import { defineProblem } from "../../dist/src/geometry/problem.js";
-import { pinThread } from "../../dist/src/harness/machine/affinity.js";
+import { pinThreads } from "../../dist/src/harness/machine/affinity.js";
 import { bindingOf } from "../../dist/src/harness/machine/binding.js";
 import { Assembly } from "../../dist/src/parallel/assembly.js";
 import { WorkerPool } from "../../dist/src/parallel/pool.js";
@@ -111,7 +111,7 @@ test.skipIf(bindingOf() === null)("pinned workers give the same bits, run after 
   const pool = await WorkerPool.start(8);
   onTestFinished(() => pool.close());
   for (const { rank, id } of await pool.run(poolTask("threads"), "identify", null)) {
-    expect(pinThread(id, seats[rank % seats.length].cpu)).toBe(true);
+    expect(pinThreads([id], () => seats[rank % seats.length].cpu)).toBe(true);
   }
   const assembly = await Assembly.prepare(pool, await defineProblem(spec), { method: "dwq" });
   const bits = bitsOf((await assemble(spec)).matrix);

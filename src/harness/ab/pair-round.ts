@@ -6,7 +6,7 @@ import { shuffled } from "../../base/statistics/random.js";
 import {
   mainThreadOf,
   pinProcess,
-  pinThread,
+  pinThreads,
   threadTimes,
   threadIdsOf,
 } from "../machine/affinity.js";
@@ -104,19 +104,24 @@ export async function samplePair(
       if (enough || turns === MOST_TURNS) return turns;
     }
   };
+  // A side that ran twice in a row would find its data in the caches.
+  const alternation = shuffled([0, 1], random);
   const takeTurns = (sample: (side: number) => Promise<void>): Promise<number> =>
-    repeat(threads > 1 ? PARALLEL_TURNS * sampleSeconds : sampleSeconds, async (order) => {
-      for (const side of order) await sample(side);
+    repeat(threads > 1 ? PARALLEL_TURNS * sampleSeconds : sampleSeconds, async () => {
+      for (const side of alternation) await sample(side);
     });
-  /** V8's own threads stay free to take another CPU. */
+  const mains = sides.map(({ workerIds }) => mainThreadOf(workerIds[0]));
+  /** Each main thread shares its first worker's CPU, to wake at once. V8's own stay free. */
   const seat = (cpuOf: (rank: number) => number): boolean =>
-    sides.every(({ workerIds }) => workerIds.every((id, rank) => pinThread(id, cpuOf(rank))));
+    pinThreads(
+      sides.flatMap(({ workerIds }, side) => [mains[side], ...workerIds]),
+      (index) => cpuOf(Math.max((index % (threads + 1)) - 1, 0)),
+    );
 
   if (cpus === null || !countsCpuTime() || !seat(() => cpus[0])) {
     return { cpuTimes: null, turns: await takeTurns((side) => sides[side].sample(true)) };
   }
 
-  const mains = sides.map(({ workerIds }) => mainThreadOf(workerIds[0]));
   const release = (): void => mains.forEach((id) => pinProcess(id, cpus));
   const cpuTimes = sides.map((): CpuTimes => ({ together: [], inTurns: [], displaced: [] }));
   const sample = async (side: number, timed: boolean): Promise<void> => {

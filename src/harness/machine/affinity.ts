@@ -56,9 +56,11 @@ export function pinToCpus(list: string): void {
   if (taskset.status !== 0) throw new InputError(`--cpus: ${taskset.stderr.trim()}`);
 }
 
-/** Pins one thread of any process, by the system's id. Tells whether that worked. */
-export function pinThread(id: number, cpu: number): boolean {
-  return setAffinity("-pc", id, [cpu]).status === 0;
+/** Pins threads of any processes, by the system's ids. Tells whether that worked for all. */
+export function pinThreads(ids: readonly number[], cpuOf: (index: number) => number): boolean {
+  // Node takes ten times as long as a shell to start a program.
+  const commands = ids.map((id, index) => `taskset -pc ${cpuOf(index)} ${id}`);
+  return spawnSync(commands.join(" && "), { shell: true, stdio: "ignore" }).status === 0;
 }
 
 /** Lets a thread use every CPU that this process may. */
@@ -72,7 +74,7 @@ export function releaseThread(id: number): void {
  * idle can take a virtual machine milliseconds, and only a case that leaves CPUs idle would pay them.
  */
 export function pinWithMainThread(worker: number, cpu: number): void {
-  for (const id of [worker, mainThreadOf(worker)]) pinThread(id, cpu);
+  pinThreads([worker, mainThreadOf(worker)], () => cpu);
 }
 
 /** Pins all threads of the process that has this one. */
