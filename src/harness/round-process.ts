@@ -83,7 +83,8 @@ export class RoundProcess {
     const child = fork(join(build, ROUND_ENTRY), [String(process.pid)], {
       execPath: node,
       execArgv: nodeFlags(usableCores()),
-      env: nodeEnvironment(),
+      // It opens no connection, and reading certificates can take longer than Node's own start.
+      env: { ...nodeEnvironment(), NODE_EXTRA_CA_CERTS: undefined },
       stdio: ["ignore", "pipe", "pipe", "ipc"],
     });
     let lastWords = "";

@@ -25,13 +25,14 @@ function simulateRound(
   // Each process has its own compiled code and memory layout.
   const luck = [1, process()].map((factor) => factor * Math.exp(0.005 * host.normal()));
   const samples = [[], []];
+  const alternation = host.random() < 0.5 ? [0, 1] : [1, 0];
   const cpuTimes = listOf(2, () => ({ together: [], inTurns: [], displaced: [] }));
   const cpuOf = (side) => WORK * luck[side] * host.slowness(core) * (side ? work() : 1);
   for (let turn = 0; turn < TURNS; turn++, host.now += 2 * WORK) {
     for (const side of [0, 1]) cpuTimes[side].together.push(cpuOf(side));
   }
   for (let turn = 0; turn < TURNS; turn++) {
-    for (const side of host.random() < 0.5 ? [0, 1] : [1, 0]) {
+    for (const side of alternation) {
       const [cpu, heldUp] = [cpuOf(side) * (side ? crowding : 1), host.holdUp()];
       const seconds = cpu * (1.05 + (side ? wait() : 0)) + heldUp;
       cpuTimes[side].inTurns.push(cpu);
@@ -101,7 +102,7 @@ test.each([
 });
 
 test("a slowdown of some processes, which trimming would hide, is not unchanged", () => {
-  const rounds = listOf(10, (k) => simulateRound(host, { process: () => (k < 2 ? 1.6 : 1) }, true));
+  const rounds = listOf(10, (k) => simulateRound(host, { process: () => (k < 1 ? 1.6 : 1) }, true));
   const judgement = judgeLast({ rounds, threshold: 0.05 }, FAMILY);
   expect(judgement).toMatchObject({ verdict: "inconclusive", decidedBy: "clock" });
   expect(judgement.views.steady.interval[1]).toBeLessThan(1.05);
@@ -113,7 +114,10 @@ test("a faster head is called so, and a clear verdict ends the sampling early", 
 });
 
 test("a gain at the threshold, and a single round, are inconclusive", () => {
-  expect(share("inconclusive", { work: () => 1 / 1.05 })).toBeGreaterThan(0.3);
+  // Its estimate falls on either side, and its interval seldom lies wholly inside the threshold.
+  const gain = { work: () => 1 / 1.05 };
+  expect(share("inconclusive", gain, {}, 400)).toBeGreaterThan(0.2);
+  expect(share("unchanged", gain, {}, 400)).toBeLessThan(0.05);
   expect(simulate(host, { work: () => 2 }, { most: 1 })).toMatchObject({
     verdict: "inconclusive",
     interval: null,

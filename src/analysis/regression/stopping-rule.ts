@@ -3,6 +3,7 @@
 // but counts every second of every turn, so no kind of slowdown can hide from it.
 import {
   ERROR_RATE,
+  type Estimate,
   type Interval,
   exponentialInterval,
   jumpsOf,
@@ -26,9 +27,15 @@ const LOOK_GROWTH = 1.4;
 /** Of the error rate: what all early looks would spend, if the rounds never ended. */
 const EARLY_SHARE = 0.5;
 
+/** The share of the rounds cut from each end. Odd processes are rare, and each cut costs the test power. */
+const STEADY_TRIM = 1 / 8;
+
 /** How the two ratios share the error rate, and how each is estimated from the rounds. */
 const VIEWS = {
-  steady: { share: 0.75, estimate: trimmedMean },
+  steady: {
+    share: 0.75,
+    estimate: (logs: readonly number[]): Estimate => trimmedMean(logs, STEADY_TRIM),
+  },
   // A slowdown may hit only some processes, so here no round is trimmed away.
   clock: { share: 0.25, estimate: plainMean },
 };

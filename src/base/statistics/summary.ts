@@ -6,7 +6,7 @@ import { fairCoinAtMost, studentCritical, studentTails } from "./significance.js
 const TRIM = 0.2;
 
 /** An estimate whose error, over `standardError`, follows Student's distribution. */
-interface Estimate {
+export interface Estimate {
   readonly value: number;
   readonly standardError: number;
   readonly freedom: number;
