@@ -63,8 +63,11 @@ test.each([true, false])("identical builds are unchanged; with CPU times: %s", (
   expect(share("unchanged", {}, { counted })).toBeGreaterThanOrEqual(0.95);
 });
 
+/** A case's share of the error rate, plus two standard errors of a count in 3000 trials. */
+const MOST_ALARMS = 0.05 / FAMILY + 2 * Math.sqrt(0.05 / FAMILY / 3000);
+
 test("with no threshold, the looks and both ratios together keep a case's share of the error rate", () => {
-  expect(share("slower", {}, { threshold: 0, most: 20 }, 600)).toBeLessThanOrEqual(0.05 / FAMILY);
+  expect(share("slower", {}, { threshold: 0, most: 20 }, 3000)).toBeLessThanOrEqual(MOST_ALARMS);
 });
 
 test("testing after every round, by contrast, does not", () => {
@@ -73,7 +76,7 @@ test("testing after every round, by contrast, does not", () => {
     const at = (count) => judgeLast({ rounds: rounds.slice(0, count), threshold: 0 }, FAMILY);
     return listOf(20, (k) => at(k + 1)).some(({ verdict }) => verdict === "slower");
   };
-  expect(rateOf(300, alarms)).toBeGreaterThan(0.05 / FAMILY);
+  expect(rateOf(300, alarms)).toBeGreaterThan(MOST_ALARMS);
 });
 
 test("2% more work is caught at a threshold of 1%, with an interval that covers it", () => {
