@@ -30,7 +30,7 @@ async function load(url: string): Promise<Steps> {
 }
 
 async function runStep({ url, step }: StepName, input: unknown, size: number): Promise<Reply> {
-  const { control, rank } = member!;
+  const { control, rank, bells } = member!;
   try {
     const steps = tasks.get(url) ?? (await load(url));
     const team = new Team(control, rank, size);
@@ -44,14 +44,16 @@ async function runStep({ url, step }: StepName, input: unknown, size: number): P
   } finally {
     // A thread's output moves only while its event loop runs.
     for (const stream of [process.stdout, process.stderr]) {
-      if (stream.writableLength > 0) await new Promise((resolve) => stream.write("", resolve));
+      if (stream.writableLength === 0) continue;
+      bells.announceOutput();
+      await new Promise((resolve) => stream.write("", resolve));
     }
   }
 }
 
 /** Returns when a message is on its way. */
 async function standBy({ rank, bells }: Member): Promise<void> {
-  for (let order = bells.awaitOrder(rank); order; order = bells.awaitOrder(rank)) {
+  for (let order = bells.awaitOrder(rank); order; order = bells.awaitOrder(rank, order)) {
     lastReply = await runStep(routines[order.routine], { id: order.id }, order.size);
     bells.leave(lastReply.error !== undefined);
   }

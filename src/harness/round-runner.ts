@@ -101,7 +101,7 @@ export class RoundRunner implements RoundService {
     // The first pool also pays for the start of the process.
     const before = this.started ? process.uptime() : 0;
     const rise = new MemoryRise();
-    const pool = await WorkerPool.start(threads);
+    const pool = await WorkerPool.start(threads, { blocking: true });
     // A later pool reuses the pages of the one before, so only the first shows what a thread takes.
     const threadBytes = (this.threadBytes ??= rise.bytes() / threads);
     return (this.started = {

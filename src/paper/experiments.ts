@@ -167,7 +167,7 @@ async function runTimed(subcells: boolean, scope: Scope, options: PartOptions): 
 /** Per case and round. It holds several turns at degree 6, where a round's warm-up takes seconds. */
 const DUEL_SAMPLE_SECONDS = 0.8;
 
-/** `hybrid` and `dwq` alone, so that each sample of one lies between two of the other. */
+/** `hybrid` and `dwq` alone, so that all the time goes to their turns. */
 async function runDuel(scope: Scope, options: PartOptions): Promise<void> {
   const requests: CaseRequest[] = [];
   for (const degree of scope.degrees) {

@@ -189,7 +189,7 @@ export class Assembly {
       const classification = dispatcher.classification();
       postPasses(classify.board, classification);
       marks.push(sharedSeconds());
-      await classify.routine(id, teamFor(classification));
+      await classify.routine(id, { ...teamFor(classification), followed: true });
       marks.push(sharedSeconds());
       packSlabs(this.plan.index, allocation.scratch.to, bankLimit);
       const formation = dispatcher.formation();

@@ -3,7 +3,7 @@ import { threadLimits } from "../base/address-space.js";
 import { InputError, RunError, messageOf, unpackError } from "../base/errors.js";
 import { Bells } from "./bells.js";
 import type { Call, InputOf, OutputOf, PoolTask, Reply } from "./task.js";
-import { abortTeam, createControl } from "./team.js";
+import { abortTeam, createControl, hasCoreEach } from "./team.js";
 
 const MOST_THREADS = 1024;
 
@@ -20,6 +20,8 @@ export interface RunOptions {
 export interface RoutineOptions extends RunOptions {
   /** All its work is drawn from the shared counter, so a worker that would come too late may sleep on. */
   readonly firstCome?: boolean;
+  /** Another routine follows at once. */
+  readonly followed?: boolean;
 }
 
 /** Runs a step with the input `{ id }`, and posts no message. All else passes through shared memory. */
@@ -38,9 +40,9 @@ export class WorkerPool {
   private closing: Promise<void> | undefined;
   private lastCall: Promise<unknown> = Promise.resolve();
 
-  private constructor(threads: number) {
+  private constructor(threads: number, blocking: boolean) {
     this.threads = threads;
-    this.bells = Bells.create(threads);
+    this.bells = Bells.create(threads, blocking);
     this.piscina = new Piscina<Call, Reply>({
       filename: new URL("../../workers/pool-worker.js", import.meta.url).href,
       minThreads: threads,
@@ -65,14 +67,14 @@ export class WorkerPool {
     }
   }
 
-  /** Resolves once every worker has loaded. */
-  static async start(threads: number): Promise<WorkerPool> {
+  /** Resolves once every worker has loaded. Only a process with nothing else to do may be `blocking`. */
+  static async start(threads: number, { blocking = false } = {}): Promise<WorkerPool> {
     if (!Number.isInteger(threads) || threads < 1 || threads > MOST_THREADS) {
       throw new InputError(
         `The threads must be a whole number from 1 to ${MOST_THREADS}, not ${threads}.`,
       );
     }
-    const pool = new WorkerPool(threads);
+    const pool = new WorkerPool(threads, blocking);
     const shared = { control: pool.control, bells: pool.bells.words };
     await pool.post(threads, (rank) => ({ kind: "rank", rank, ...shared }));
     return pool;
@@ -124,7 +126,11 @@ export class WorkerPool {
     return (id, options = {}) =>
       this.enqueue(options.signal, async () => {
         const size = this.teamSize(options);
-        const failed = await this.bells.run({ routine, id, size }, options.firstCome ?? false);
+        const linger = options.followed === true && hasCoreEach(size);
+        const failed = await this.bells.run(
+          { routine, id, size, linger },
+          options.firstCome ?? false,
+        );
         this.requireWhole();
         if (failed) await this.post(size, () => ({ kind: "last reply" }));
       });

@@ -19,6 +19,11 @@ const WOKEN_FROM_QUEUE = 2;
 const SPINS = 20_000;
 const CORES = availableParallelism();
 
+/** Only then may a team's workers spin. */
+export function hasCoreEach(threads: number): boolean {
+  return threads <= CORES;
+}
+
 /** Ends a worker's task after another worker failed, or the caller gave up. */
 export class TeamAborted extends Error {}
 
@@ -127,7 +132,7 @@ export class Team {
   private awaitCount(counter: number, target: number, gate: number): void {
     const { control } = this;
     const reached = (): boolean => ((Atomics.load(control, counter) - target) | 0) >= 0;
-    for (let spins = this.size > CORES ? 0 : SPINS; spins > 0 && !reached(); spins--);
+    for (let spins = hasCoreEach(this.size) ? SPINS : 0; spins > 0 && !reached(); spins--);
     for (;;) {
       // The counter and an abort's flag change before the gate does, so no wait can miss them.
       const openings = Atomics.load(control, FIRST_GATE + gate);

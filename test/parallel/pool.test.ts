@@ -33,8 +33,8 @@ const TASKS = {
     export default { identify, tally, fail, failAsTold, relay, speak };`)}`,
 };
 
-async function startPool(threads) {
-  const pool = await WorkerPool.start(threads);
+async function startPool(threads, options) {
+  const pool = await WorkerPool.start(threads, options);
   onTestFinished(() => pool.close());
   return pool;
 }
@@ -94,15 +94,20 @@ test("a routine that throws gives its error, and the pool goes on", async () => 
 });
 
 test.each([
-  ["exits", 2, /exited with code: 3/],
-  ["hangs", 3, /timeout/],
-])("a worker that %s in a routine breaks the pool", async (how, id, cause) => {
-  const pool = await startPool(2);
-  const routine = await pool.routine(TASKS, "failAsTold");
-  const signal = how === "hangs" ? AbortSignal.timeout(100) : undefined;
-  await expect(routine(id, { signal })).rejects.toThrow(cause);
-  expect(pool.broken).toBe(true);
-});
+  ["exits", false, 2, /exited with code: 3/],
+  ["exits", true, 2, /exited with code: 3/],
+  ["hangs", false, 3, /timeout/],
+  ["hangs", true, 3, /timeout/],
+])(
+  "a worker that %s in a routine breaks the pool; blocking: %s",
+  async (how, blocking, id, cause) => {
+    const pool = await startPool(2, { blocking });
+    const routine = await pool.routine(TASKS, "failAsTold");
+    const signal = how === "hangs" ? AbortSignal.timeout(100) : undefined;
+    await expect(routine(id, { signal })).rejects.toThrow(cause);
+    expect(pool.broken).toBe(true);
+  },
+);
 
 test("a process lives through its routines, prints all that they log, and ends by itself", () => {
   const script = `
@@ -117,6 +122,28 @@ test("a process lives through its routines, prints all that they log, and ends b
   });
   expect(ended).toMatchObject({ status: 0, stdout: "done\n" });
   expect(ended.stderr.match(/said \d \d/g)).toHaveLength(6);
+});
+
+test("a worker's output does not wait for a blocking main thread's timeout", async () => {
+  const speak = await (await startPool(1, { blocking: true })).routine(TASKS, "speak");
+  const [wait, write] = [vi.spyOn(Atomics, "wait"), vi.spyOn(process.stderr, "write")];
+  onTestFinished(() => [wait, write].forEach((spy) => spy.mockRestore()));
+  write.mockImplementation(() => true);
+  for (let id = 0; id < 20; id++) await speak(id);
+  // A busy machine may hold up a few.
+  expect(wait.mock.results.filter(({ value }) => value === "timed-out").length).toBeLessThan(10);
+  expect(write.mock.calls.join().match(/said 19/g)).toHaveLength(3);
+});
+
+test("workers that linger take the next order, or a message, or else fall asleep", async () => {
+  const pool = await startPool(2, { blocking: true });
+  const routine = await pool.routine(TASKS, "failAsTold");
+  for (const pause of [0, 20]) {
+    await routine(0, { followed: true });
+    if (pause > 0) await new Promise((resolve) => setTimeout(resolve, pause));
+    await expect(routine(1, { followed: true })).rejects.toThrow("rank 1 failed");
+    expect(await pool.run(TASKS, "identify", null)).toHaveLength(2);
+  }
 });
 
 test("assemblies take turns on one pool, each with its own scale, and a sample posts no message", async () => {

@@ -122,12 +122,19 @@ describe("overheads", () => {
   const others = [caseOf({ threads: 2, timeline: pair })];
 
   test("are read from a timeline", () => {
-    expect(overheadsOf(pair, 2)).toEqual({ serial: 1, dispatch: 2, barrier: 1, barriers: 1 });
+    expect(overheadsOf(pair, 2)).toEqual({
+      serial: 1,
+      dispatch: 2,
+      waking: 1,
+      barrier: 1,
+      barriers: 1,
+    });
   });
 
   test("grow with the threads, and give the range", () => {
     expect(predicted(one, "dynamic", 8, { others })).toMatchObject({
-      seconds: near(8 + 1 + 3 * 2),
+      // The waking and the barrier double, and the join does not.
+      seconds: near(8 + 1 + 2 * 2 + 1),
       speedupRange: [near(65 / (8 + 1 * 4 + 3 * 4)), near(65 / (8 + 1 + 3))],
     });
   });

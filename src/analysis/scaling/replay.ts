@@ -20,6 +20,8 @@ export interface Overheads {
   readonly serial: number;
   /** Starting and joining the workers. */
   readonly dispatch: number;
+  /** The part of that until the first worker has begun. */
+  readonly waking: number;
   /** From the end of one stage until the mean worker begins the next. */
   readonly barrier: number;
   readonly barriers: number;
@@ -47,11 +49,12 @@ export function overheadsOf(timeline: Timeline, threads: number): Overheads {
   const stages = timeline.stages.filter(({ start }) => start.length > 0);
   const serial = sum(timeline.serial.map(([start, end]) => end - start));
   const [barriers, wakes]: number[][] = [[], []];
-  let [covered, previousEnd] = [0, 0];
+  let [covered, waking, previousEnd] = [0, 0, 0];
   for (const stage of stages) {
     const [start, end] = [least(stage.start), most(stage.end)];
     const turn = timeline.serial.findLast(([from]) => from >= previousEnd && from <= start);
     (turn ? wakes : barriers).push(Math.max(meanStart(stage) - (turn?.[1] ?? previousEnd), 0));
+    if (turn) waking += Math.max(start - turn[1], 0);
     covered += end - (turn ? start : previousEnd);
     previousEnd = end;
   }
@@ -59,6 +62,7 @@ export function overheadsOf(timeline: Timeline, threads: number): Overheads {
   return {
     serial,
     dispatch: Math.max(timeline.seconds - serial - covered, 0),
+    waking,
     barrier: waits.length === 0 ? 0 : threads > 1 ? median(waits) : least(waits),
     barriers: barriers.length,
   };
@@ -144,19 +148,19 @@ export function stageSeconds({ seconds, bounds }: TimedStage, threads: number): 
 export type Outlook = readonly [best: number, likely: number, worst: number];
 
 /**
- * The overheads on `threads`, from those measured on fewer. Waking and joining workers costs at best
- * the same, likely grows with the depth of the tree that wakes them, and at worst with their number. Serial
- * work at worst grows as the units do that it deals out.
+ * The overheads on `threads`, from those measured on fewer. At best they stay the same. Likely, waking
+ * and barriers grow with the depth of the tree that wakes the workers, and the join, which is one
+ * counter, does not. At worst all grow with the threads, and serial work as the units do that it deals out.
  */
 export function overheadSeconds(
-  { serial, dispatch, barrier, barriers }: Overheads,
+  { serial, dispatch, waking, barrier, barriers }: Overheads,
   growth: { readonly from: number; readonly to: number; readonly units: number },
 ): Outlook {
   const { from, to, units } = growth;
   const waits = dispatch + barriers * barrier;
   return [
     serial + waits,
-    serial + (waits * wakingDepth(to)) / wakingDepth(from),
+    serial + waits + (waking + barriers * barrier) * (wakingDepth(to) / wakingDepth(from) - 1),
     serial * Math.max(units, 1) + (waits * to) / from,
   ];
 }

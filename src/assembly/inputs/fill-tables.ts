@@ -18,7 +18,8 @@ export function fillTables(workspace: Workspace, { axis, from, to }: RulesUnit):
   const tables = inputs.tables[axis];
   const { basis, points } = tables;
   const reach = Math.min(to + basis.degree, basis.spans);
-  const sampled = tables.derivatives.map((derivative) =>
+  // Once compiled, `map` gives another kind of array, and V8 would drop all code that reads it.
+  const sampled = Array.from(tables.derivatives, (derivative) =>
     sampleBasis(basis, basis.firstSpan(from), reach, { derivative }),
   );
   for (let e = from; e < Math.min(to, basis.spans); e++) {
