@@ -68,8 +68,11 @@ export const FROM_ZERO = -1;
 /** `lineMoments` may read and write this many lines past its last. */
 export const SPARE_LINES = 12;
 
+/** Of the sums in registers. More rows would need more addresses than x64 has registers for. */
+export const MOST_ROWS = 8;
+
 /** `column` may write this many rows past its last. */
-export const SPARE_ROWS = 7;
+export const SPARE_ROWS: number = MOST_ROWS - 1;
 
 export interface Backend {
   /** Runs `count` jobs in order, starting at the address `jobs`. */

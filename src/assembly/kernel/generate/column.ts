@@ -1,26 +1,21 @@
-import { MAX_DEGREE } from "../../../geometry/mesh.js";
 import { JOB_FIELDS as FIELD, PART_FIELDS } from "../jobs.js";
-import { type Target, Words, byCount, declare, each } from "./target.js";
+import { type Target, Words, byDegree, declare, each } from "./target.js";
 import { mostRows } from "./tile.js";
 
 export function column(target: Target): string {
   const degree = `${new Words(target).count(FIELD.column.order)} - 1`;
-  return `${each(MAX_DEGREE, (k) => target.define(`column${k + 1}`, ["job"], ofDegree(target, k + 1)))}
-    ${target.define(
-      "column",
-      ["job"],
-      `${fetchInputs(target)}
-      ${byCount(degree, MAX_DEGREE, (p) => target.call(`column${p}`, "job"))}`,
-    )}`;
+  return byDegree(target, "column", degree, (p) => ofDegree(target, p), fetchInputs(target));
 }
 
 /** The sums read several arrays across their grain, which the processor would not foresee. */
 function fetchInputs(target: Target): string {
+  const fetch = target.prefetch("input + at");
+  if (fetch === "") return "";
   const job = new Words(target);
   return `${declare({ part: `job + ${FIELD.column.parts * target.word}`, span: job.step(FIELD.column.span) })}
     for (let rest = ${job.count(FIELD.column.elements)}; rest; rest &= rest - 1) {
       let input = ${new Words(target, "part").address(PART_FIELDS.input)};
-      for (let at = 0; at < span; at += ${8 * target.double}) { ${target.prefetch("input + at")} }
+      for (let at = 0; at < span; at += ${8 * target.double}) { ${fetch} }
       part += ${PART_FIELDS.length * target.word};
     }`;
 }

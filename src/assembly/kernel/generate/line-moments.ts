@@ -1,18 +1,13 @@
-import { MAX_DEGREE } from "../../../geometry/mesh.js";
 import { JOB_FIELDS as FIELD } from "../jobs.js";
-import { type Target, type Vectors, Words, byCount, declare, each } from "./target.js";
+import { type Target, type Vectors, Words, byDegree, declare, each } from "./target.js";
 import { transposeBlock } from "./move.js";
 
 /** The least value of 1 − t, since the terms are divided by it. */
 const LEAST_GAP = 2 ** -54;
 
 export function lineMoments(target: Target): string {
-  const degree = `${new Words(target).count(FIELD.lineMoments.degree)}`;
-  const functions = each(MAX_DEGREE, (k) =>
-    target.define(`lineMoments${k + 1}`, ["job"], ofDegree(target, k + 1)),
-  );
-  const call = byCount(degree, MAX_DEGREE, (p) => target.call(`lineMoments${p}`, "job"));
-  return `${functions}\n${target.define("lineMoments", ["job"], call)}`;
+  const degree = new Words(target).count(FIELD.lineMoments.degree);
+  return byDegree(target, "lineMoments", degree, (p) => ofDegree(target, p));
 }
 
 /** One line in each lane. */

@@ -1,5 +1,6 @@
 // Each operation is written once, in what C, JavaScript and AssemblyScript have in common: `let`,
 // `if`, `for`, `switch` and arithmetic on integers. A target supplies the rest, as text.
+import { MAX_DEGREE } from "../../../geometry/mesh.js";
 
 /** Vectors of one width. An address is an expression, and an offset a count of doubles. */
 export interface Vectors {
@@ -36,7 +37,7 @@ export interface Target {
   address(doubles: string): string;
   wordAddress(doubles: string): string;
   loadWord(address: string, offset: number): string;
-  /** Asks memory for the cache line at an address. */
+  /** Asks memory for the cache line at an address. Empty where the language cannot. */
   prefetch(address: string): string;
   /** Whether later work waits for that line. */
   readonly prefetchWaits: boolean;
@@ -82,6 +83,19 @@ export function declare(variables: Record<string, string | number>): string {
 /** Runs the code for the value of `variable`, from 1 to `most`. */
 export function byCount(variable: string, most: number, code: (count: number) => string): string {
   return `switch (${variable}) {\n${each(most, (k) => `case ${k + 1}: { ${code(k + 1)} break; }`)}\n}`;
+}
+
+/** Defines the operation `name`, which runs `prologue` and then a function for its job's `degree`. */
+export function byDegree(
+  target: Target,
+  name: string,
+  degree: string,
+  body: (p: number) => string,
+  prologue = "",
+): string {
+  const functions = each(MAX_DEGREE, (k) => target.define(`${name}${k + 1}`, ["job"], body(k + 1)));
+  const call = byCount(degree, MAX_DEGREE, (p) => target.call(`${name}${p}`, "job"));
+  return `${functions}\n${target.define(name, ["job"], `${prologue}\n${call}`)}`;
 }
 
 /** Runs the code on pieces of at most `most` rows, until the variable `left` is used up. */

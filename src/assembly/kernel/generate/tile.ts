@@ -1,8 +1,5 @@
-import { JOB_FIELDS } from "../jobs.js";
+import { JOB_FIELDS, MOST_ROWS } from "../jobs.js";
 import { type Target, type Vectors, Words, declare, each } from "./target.js";
-
-/** More rows would need more addresses than x64 has registers for. */
-const MOST_ROWS = 8;
 
 /**
  * Neighbouring columns, as whole vectors. The last starts at the variable `last`, and may overlap
