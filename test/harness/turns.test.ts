@@ -1,6 +1,12 @@
 import { expect, test } from "vitest";
 import { pairedRatio, reachOf } from "../../dist/src/base/statistics/paired.js";
-import { median, ratioInterval } from "../../dist/src/base/statistics/summary.js";
+import {
+  exponentialInterval,
+  mean,
+  median,
+  plainMean,
+  ratioInterval,
+} from "../../dist/src/base/statistics/summary.js";
 import { heatsOf } from "../../dist/src/harness/heat.js";
 import { planTurns, takeTurns } from "../../dist/src/harness/turns.js";
 import { noisyHost } from "../support/host.ts";
@@ -60,6 +66,25 @@ test("on a noisy host, ratios from turns are narrow and cover the truth, unlike 
     expect(median(intervals.map(reachOf))).toBeLessThan(0.02);
   });
   expect(median(unpaired.map(reachOf))).toBeGreaterThan(0.1);
+});
+
+test("an interval covers the long-run ratio, where that follows spells that outlast a run", () => {
+  const host = noisyHost(8);
+  const runs = listOf(400, () => {
+    host.now += 1000;
+    return listOf(6, () => {
+      host.now += 8;
+      return host.slowness(0) ** 0.1 * Math.exp(0.01 * host.normal());
+    });
+  });
+  const pooled = Math.exp(mean(runs.flat().map(Math.log)));
+  const coverage = (intervalOf) =>
+    mean(runs.map(intervalOf).map(([low, high]) => Number(low <= pooled && pooled <= high)));
+  const ones = listOf(6, () => 1);
+  expect(coverage((run) => pairedRatio(run, ones, "otherThreads").interval)).toBeGreaterThan(0.9);
+  // Independent rounds would give this one.
+  const plain = (run) => exponentialInterval(plainMean(run.map(Math.log)), 0.05);
+  expect(coverage(plain)).toBeLessThan(0.9);
 });
 
 test("a parallel speedup is over the harmonic mean of the cores that it used", async () => {
@@ -148,10 +173,16 @@ test("paired ratios multiply, and need two rounds for an interval", () => {
     12,
   );
   expect(pairedRatio([2], [1])).toEqual({ value: 2, interval: null });
-  // The logarithms are 0 and 2, so their mean has a standard error of 1, and t is tan(0.475π).
+  // The logarithms are 0 and 2, so their variance is 2, and t is tan(0.475π).
   const t = Math.tan(0.475 * Math.PI);
-  const logs = pairedRatio([1, Math.E ** 2], [1, 1]).interval.map(Math.log);
-  expect(logs).toEqual([1 - t, 1 + t].map((end) => expect.closeTo(end, 6)));
+  for (const [pairing, rounds] of [
+    ["sameThreads", Math.cbrt(4)],
+    ["otherThreads", Math.cbrt(2)],
+  ]) {
+    const logs = pairedRatio([1, Math.E ** 2], [1, 1], pairing).interval.map(Math.log);
+    const reach = t * Math.sqrt(2 / rounds);
+    expect(logs).toEqual([1 - reach, 1 + reach].map((end) => expect.closeTo(end, 6)));
+  }
 });
 
 test("a team's sample is taken again while other threads displace it, and the calmest try counts", async () => {

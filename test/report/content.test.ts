@@ -64,8 +64,8 @@ describe("the answer", () => {
     ];
     const report = buildReport([madeFile("a.json", cases)]);
     const [lead, { items: figures }, next] = report.answer;
-    expect(lead.text).toMatch(/^dwq is the fastest .* 4\.03× as fast .*\(95%: 4\.01–4\.05×\)/);
-    expect(figures[1].detail).toContain("95%: 4.01–4.05×");
+    expect(lead.text).toMatch(/^dwq is the fastest .* 4\.03× as fast .*\(95%: 4\.00–4\.06×\)/);
+    expect(figures[1].detail).toContain("95%: 4.00–4.06×");
     expect(next.text).toContain("hybrid, takes 1.10× (1.10–1.10×) as long");
     expect(JSON.stringify(report.sections)).toContain("sampled in turns, pinned.");
   });

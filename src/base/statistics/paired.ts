@@ -20,15 +20,28 @@ export function typicalRatio(ratios: readonly number[]): number {
 }
 
 /**
+ * The host's load moves a ratio itself a little, in spells that outlast many rounds. So n rounds
+ * count as n to this power. Cases on as many threads feel the load far more alike than others.
+ */
+const WORTH_OF_ROUNDS = { sameThreads: 2 / 3, otherThreads: 1 / 3 };
+
+/**
  * The geometric mean of the quotients of the rounds that both lists have. It is not trimmed, so
  * that a over b, times b over c, is a over c.
  */
-export function pairedRatio(above: readonly number[], below: readonly number[]): Ratio {
+export function pairedRatio(
+  above: readonly number[],
+  below: readonly number[],
+  pairing: keyof typeof WORTH_OF_ROUNDS = "sameThreads",
+): Ratio {
   const logs = above.slice(0, below.length).map((time, round) => Math.log(time / below[round]));
   const estimate = plainMean(logs);
+  const standardError =
+    estimate.standardError * Math.sqrt(logs.length ** (1 - WORTH_OF_ROUNDS[pairing]));
   return {
     value: Math.exp(estimate.value),
-    interval: logs.length < 2 ? null : exponentialInterval(estimate, ERROR_RATE),
+    interval:
+      logs.length < 2 ? null : exponentialInterval({ ...estimate, standardError }, ERROR_RATE),
   };
 }
 

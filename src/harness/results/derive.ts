@@ -59,7 +59,8 @@ export function tookTurns(one: ResultCase, other: ResultCase): boolean {
 export function timesFaster(measured: ResultCase, reference: ResultCase): Ratio {
   if (measured === reference) return { value: 1, interval: null };
   if (tookTurns(measured, reference)) {
-    return pairedRatio(reference.pairedSeconds, measured.pairedSeconds);
+    const pairing = measured.threads === reference.threads ? "sameThreads" : "otherThreads";
+    return pairedRatio(reference.pairedSeconds, measured.pairedSeconds, pairing);
   }
   const { ratio, interval } = ratioInterval(reference.samples, measured.samples);
   return { value: ratio, interval };
