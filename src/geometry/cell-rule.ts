@@ -5,7 +5,7 @@ import type { Directions } from "./directions.js";
 import { GraphSheets } from "./graph-sheets.js";
 import { NestedRule, axisOrder } from "./nested-rule.js";
 import { CHANGES_SIGN, POINT_SIZE, ROOT, STARTS_NEGATIVE } from "./surface-code.js";
-import { centreOf, isLevel, widthOf } from "./surface.js";
+import { centreOf, isLevel, localOf, widthOf } from "./surface.js";
 
 /** What a line, a sheet or an element holds, as bits. */
 export const HAS_INSIDE = 1;
@@ -78,10 +78,18 @@ export class CellRule {
     const depth = widthOf(box, 1) / widthOf(element, 1);
     rule.addPatch(axisOrder(0, 1), straight[2]);
     for (let k = 0; k < straight[0]; k++) {
-      rule.addSheet(this.local(0, box[0]) + width * outer.points[k], width * outer.weights[k]);
+      rule.addSheet(
+        localOf(element, 0, box[0]) + width * outer.points[k],
+        width * outer.weights[k],
+      );
       for (let q = 0; q < straight[1]; q++) {
-        const at = this.local(1, box[2]) + depth * middle.points[q];
-        rule.addLine(at, depth * middle.weights[q], this.local(2, box[4]), this.local(2, box[5]));
+        const at = localOf(element, 1, box[2]) + depth * middle.points[q];
+        rule.addLine(
+          at,
+          depth * middle.weights[q],
+          localOf(element, 2, box[4]),
+          localOf(element, 2, box[5]),
+        );
       }
     }
   }
@@ -160,7 +168,7 @@ export class CellRule {
       const share = width / widthOf(this.element, outer);
       for (let q = 0; q < points.length; q++) {
         point[outer] = from + width * points[q];
-        rule?.addSheet(this.local(outer, point[outer]), share * weights[q]);
+        rule?.addSheet(localOf(this.element, outer, point[outer]), share * weights[q]);
         found |= this.addSheet(rule, resolved);
         rule?.dropEmptySheet();
       }
@@ -309,9 +317,5 @@ export class CellRule {
     }
     this.segmentEnds = ends;
     return found;
-  }
-
-  private local(axis: number, coordinate: number): number {
-    return (coordinate - this.element[2 * axis]) / widthOf(this.element, axis);
   }
 }

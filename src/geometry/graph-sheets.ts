@@ -4,7 +4,7 @@ import type { Directions } from "./directions.js";
 import type { NestedRule } from "./nested-rule.js";
 import { RootBatch, extrapolationOf } from "./root-code.js";
 import { CHANGES_SIGN, POINT_SIZE, ROOT, STARTS_NEGATIVE } from "./surface-code.js";
-import { widthOf } from "./surface.js";
+import { localOf, widthOf } from "./surface.js";
 
 /** A sheet's breaks, one on each inner face at most, leave this many intervals. */
 const MOST_INTERVALS = 3;
@@ -103,9 +103,8 @@ export class GraphSheets {
     const count = sheets.points.length;
     if (count > this.places.length) this.reserve(count);
     const { places } = this;
-    const extent = widthOf(element, outer);
-    const start = (at[k - 1] - element[2 * outer]) / extent;
-    const share = (at[k] - at[k - 1]) / extent;
+    const start = localOf(element, outer, at[k - 1]);
+    const share = (at[k] - at[k - 1]) / widthOf(element, outer);
     for (let sheet = 0; sheet < count; sheet++)
       places[sheet] = start + share * sheets.points[sheet];
     if (!this.findBreaks(count)) return false;
@@ -160,12 +159,11 @@ export class GraphSheets {
     for (let k = 0; k <= intervals; k++) {
       const own = ends[k];
       if (k === 0 || k === intervals) {
-        const place = (this.breakAt[k] - element[2 * middle]) / widthOf(element, middle);
+        const place = localOf(element, middle, this.breakAt[k]);
         for (let sheet = 0; sheet < count; sheet++) own[sheet] = place;
         continue;
       }
-      face[0] =
-        (cell.box[2 * inner + this.breakFace[k]] - element[2 * inner]) / widthOf(element, inner);
+      face[0] = localOf(element, inner, cell.box[2 * inner + this.breakFace[k]]);
       const startsNegative = (this.breakCrossing[k] & STARTS_NEGATIVE) !== 0;
       if (!find(batch.lay(0, count, 1, 0), startsNegative, face, this.places, own)) return false;
     }
@@ -181,8 +179,8 @@ export class GraphSheets {
     const { element, batch } = this;
     const { box } = this.cell;
     const inner = this.directions.axes[2];
-    const from = (box[2 * inner] - element[2 * inner]) / widthOf(element, inner);
-    const to = (box[2 * inner + 1] - element[2 * inner]) / widthOf(element, inner);
+    const from = localOf(element, inner, box[2 * inner]);
+    const to = localOf(element, inner, box[2 * inner + 1]);
     const starts = this.ends[interval];
     const ends = this.ends[interval + 1];
     const { sheets, lines, sheetStep } = batch;

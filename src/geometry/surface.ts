@@ -77,6 +77,11 @@ export function widthOf(box: Float64Array, axis: number): number {
   return box[2 * axis + 1] - box[2 * axis];
 }
 
+/** From 0 to 1 across the box. */
+export function localOf(box: Float64Array, axis: number, coordinate: number): number {
+  return (coordinate - box[2 * axis]) / widthOf(box, axis);
+}
+
 /** Quicker than `set` at this size. */
 export function copyBox(from: Float64Array, to: Float64Array): void {
   for (let k = 0; k < 6; k++) to[k] = from[k];
