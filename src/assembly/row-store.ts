@@ -1,4 +1,4 @@
-import { type Axis, type Triple, product } from "../base/axes.js";
+import { type Triple, indexAlong, product } from "../base/axes.js";
 import type { Arena } from "./kernel/heap.js";
 import { type Kernel, type Operand, operands } from "./kernel/kernel.js";
 import type { MeshIndex } from "./plan/mesh-index.js";
@@ -133,10 +133,10 @@ export class RowStore {
   private move(fn: number, { 2: axis }: Sweep): void {
     const { kernel, space } = this;
     const { 0: a, 1: b, 2: c } = space.mainSweep;
-    const slab = this.indexOf(fn, a);
+    const slab = indexAlong(a, fn, space.functions);
     const line = space.layout.columnCount(a, slab);
-    const lines = space.layout.columnCount(b, this.indexOf(fn, b));
-    const faces = space.layout.columnCount(c, this.indexOf(fn, c));
+    const lines = space.layout.columnCount(b, indexAlong(b, fn, space.functions));
+    const faces = space.layout.columnCount(c, indexAlong(c, fn, space.functions));
     const bank = this.index.slabBank[slab];
     const start = this.index.slabStart[slab] + this.index.rowOffset[fn];
     const row = axis === c ? this.formed : bank === 0 ? start : this.transposed;
@@ -151,10 +151,5 @@ export class RowStore {
     if (bank === 0) return;
     kernel.flush();
     this.banks[bank].set(kernel.values.subarray(row, row + line * lines * faces), start);
-  }
-
-  private indexOf(fn: number, axis: Axis): number {
-    const { functionStride, functions } = this.space;
-    return ((fn / functionStride[axis]) | 0) % functions[axis];
   }
 }

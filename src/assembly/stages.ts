@@ -79,7 +79,7 @@ const FORMATION = {
 export function sweepTile(sweep: RowSweep, tile: PencilTile): void {
   sweep.enterTile(tile);
   for (let ib = tile.from; ib < tile.to; ib++) {
-    sweep.enterPencil(ib);
+    if (!sweep.enterPencil(tile, ib)) continue;
     // Interior rows go first, so that the layers which they share with DWQ boxes count as theirs.
     while (sweep.nextStretch(BY_WEIGHTS)) sweep.formWeightedRows();
     // Cut rows, and with Gauss quadrature all rows: the regular support plus the cut elements.

@@ -24,6 +24,12 @@ export function indicesOf(number: number, sizes: Triple): [number, number, numbe
   return [number % sizes[0], line % sizes[1], Math.floor(line / sizes[1])];
 }
 
+/** One of `indicesOf`, without allocating. */
+export function indexAlong(axis: Axis, number: number, sizes: Triple): number {
+  const stride = axis === 0 ? 1 : axis === 1 ? sizes[0] : sizes[0] * sizes[1];
+  return ((number / stride) | 0) % sizes[axis];
+}
+
 /** "4" when the directions agree, "2x3x4" otherwise. */
 export function formatTriple(sizes: Triple): string {
   return sizes[0] === sizes[1] && sizes[1] === sizes[2] ? String(sizes[0]) : sizes.join("x");

@@ -1,4 +1,4 @@
-import type { Axis, Triple } from "../../base/axes.js";
+import { AXES, type Axis, type Triple, indexAlong } from "../../base/axes.js";
 import type { LineArrays, NestedRule } from "../../geometry/nested-rule.js";
 import { gaussRule } from "../../spline/gauss.js";
 import { toOddCacheLines } from "../kernel/heap.js";
@@ -126,9 +126,9 @@ export class LineBatch {
   }
 
   private locateElement(element: number): void {
-    const { problem, elements, elementStride } = this.workspace.space;
-    for (let axis = 0; axis < 3; axis++) {
-      const at = ((element / elementStride[axis]) | 0) % elements[axis];
+    const { problem, elements } = this.workspace.space;
+    for (const axis of AXES) {
+      const at = indexAlong(axis, element, elements);
       const mirrored = this.rule.mirrored[axis];
       this.origin[axis] = problem.breakpoints[axis][mirrored ? at + 1 : at];
       this.extent[axis] = problem.breakpoints[axis][mirrored ? at : at + 1] - this.origin[axis];

@@ -34,19 +34,22 @@ export class MomentIntegrator {
   private readonly bySlow: number;
   private readonly byLine: number;
   private readonly sheetSums: number;
+  /** The sheets' powers of their outer coordinate. */
+  private readonly byOuter: number;
   /** The element's moments, where they are only a step towards its nodes'. */
   private readonly bernstein: number;
 
   constructor(private readonly workspace: Workspace) {
-    const { arena, inputs, operator } = workspace;
+    const { arena, inputs } = workspace;
     const widest = Math.max(...inputs.moments.shape);
     this.batch = new LineBatch(workspace, this.rule);
     this.atSheets.from = arena.take(ROW);
     this.sheetWeights = arena.take(ROW);
+    this.byOuter = arena.take(widest * ROW);
     this.bySlow = arena.take(widest * ROW);
     this.byLine = arena.take(ROW * widest);
     this.sheetSums = arena.take(BATCH * widest * widest);
-    this.bernstein = arena.take(operator.coefficients.length * inputs.moments.size);
+    this.bernstein = arena.take(inputs.moments.size);
     this.rule.consume = () => this.addPatches();
   }
 
@@ -67,19 +70,13 @@ export class MomentIntegrator {
     this.batch.lendRoom();
     domain.cutRule(element % hx, line % hy, (line / hy) | 0, rule);
     this.addPatches();
-    if (inputs.nodeMoments.count > 0) this.extract();
+    if (inputs.nodeMoments.count > 0) {
+      const out = inputs.moments.addressOf(element, 0);
+      extractMoments(this.workspace, element, this.bernstein, this.sheetSums, out);
+    }
     if (!rule.limited) return;
     this.limitedElements++;
     this.limitedError = Math.max(this.limitedError, rule.error);
-  }
-
-  private extract(): void {
-    const { workspace, element } = this;
-    const { moments } = workspace.inputs;
-    for (let k = 0; k < workspace.operator.coefficients.length; k++) {
-      const out = moments.addressOf(element, k);
-      extractMoments(workspace, element, this.bernstein + k * moments.size, this.sheetSums, out);
-    }
   }
 
   /** Neighbouring patches of one kind share their batches. */
@@ -127,14 +124,17 @@ export class MomentIntegrator {
     const out = nodeMoments.count > 0 ? this.bernstein : moments.addressOf(element, 0);
     batch.evaluate(element, axes, this.firstSheet);
     for (let k = 0; k < operator.coefficients.length; k++) {
-      this.contract(axes, batch.valuesOf(k), out + k * moments.size);
+      this.contract(axes, k, out + k * moments.size);
     }
     kernel.flush();
     this.written = true;
   }
 
-  /** The sums take the order of axes that lets the last one write whole vectors of the element's array. */
-  private contract(axes: Triple<Axis>, values: Operand, out: number): void {
+  /**
+   * The sums take the order of axes that lets the last one write whole vectors of the element's array.
+   * The powers along the middle and outer axis are the same for all coefficients.
+   */
+  private contract(axes: Triple<Axis>, coefficient: number, out: number): void {
     const { kernel, inputs, space } = this.workspace;
     const { shape, stride } = inputs.moments;
     const { sheets, sheetSums, atSheets } = this;
@@ -145,14 +145,20 @@ export class MomentIntegrator {
     const sheetSize = shape[slow] * shape[fast];
     const assignment = this.written ? "+=" : "=";
     const { along, places, count } = this.batch;
+    const values = this.batch.valuesOf(coefficient);
     kernel.lineMoments(this.powersOf(inner, count, fast === inner), along, values);
-    weights.at(this.batch.weights, 1, count);
-    kernel.lineMoments(this.powersOf(middle, count, fast === middle), places, weights);
+    if (coefficient === 0) {
+      weights.at(this.batch.weights, 1, count);
+      kernel.lineMoments(this.powersOf(middle, count, fast === middle), places, weights);
+    }
     this.sumLines(shape[slow], shape[fast]);
 
-    atSheets.mirrored = this.rule.mirrored[outer];
-    weights.at(this.sheetWeights, 1, sheets);
-    kernel.lineMoments(this.powersOf(outer, sheets, outerIsFastest), atSheets, weights);
+    if (outerIsFastest) powers.at(this.byOuter, shape[outer], sheets, 1, shape[outer]);
+    else powers.at(this.byOuter, shape[outer], sheets, ROW);
+    if (coefficient === 0) {
+      atSheets.mirrored = this.rule.mirrored[outer];
+      kernel.lineMoments(powers, atSheets, weights.at(this.sheetWeights, 1, sheets));
+    }
     if (outerIsFastest) {
       earlier.at(sheetSums, sheets, sheetSize).transposed();
       kernel.multiply(
@@ -170,7 +176,7 @@ export class MomentIntegrator {
     kernel.multiply(sums, assignment, powers, earlier);
   }
 
-  /** Aims at the moments along an axis of some lines or sheets, [k][line], stored either way. */
+  /** Aims at the moments along an axis of some lines, [k][line], stored either way. */
   private powersOf(axis: Axis, count: number, byLine: boolean): Operand {
     const rows = this.workspace.inputs.moments.shape[axis];
     return byLine

@@ -1,6 +1,7 @@
 // Cut elements' moments against the B-splines of ../../spline/product-splines.ts. A node sums those
 // of the up to eight elements around it, and leaves the rows about a third of the values to contract.
-import type { Axis } from "../../base/axes.js";
+// Only operators with one coefficient have them.
+import { type Axis, indexAlong } from "../../base/axes.js";
 import { CUT } from "../../geometry/element-type.js";
 import { operands } from "../kernel/kernel.js";
 import type { Strip } from "../plan/units.js";
@@ -21,8 +22,7 @@ export function extractMoments(
 ): void {
   const { 0: a, 1: b, 2: c } = space.mainSweep;
   const { shape, stride } = inputs.moments;
-  const along = (axis: Axis): number =>
-    ((element / space.elementStride[axis]) | 0) % space.elements[axis];
+  const along = (axis: Axis): number => indexAlong(axis, element, space.elements);
   earlier.at(moments, shape[c], shape[a]).batch(shape[b], stride[b]);
   sums.at(scratch, shape[c], shape[a]).batch(shape[b], stride[b]);
   kernel.contract(sums, null, inputs.tables[c].extraction(along(c), shape[b]), earlier);
@@ -48,12 +48,12 @@ export function sumNodes(workspace: Workspace, { layer, from, to }: Strip): void
   }
 }
 
-function sumNode({ space, index, inputs, kernel, operator }: Workspace, number: number): void {
+function sumNode({ space, index, inputs, kernel }: Workspace, number: number): void {
   const { moments, nodeMoments, tables } = inputs;
   const { elements, elementStride } = space;
   const { 0: a, 1: b, 2: c } = space.mainSweep;
-  const coefficients = operator.coefficients.length;
-  kernel.zero(nodeMoments.addressOf(number, 0), coefficients * nodeMoments.size);
+  const out = nodeMoments.addressOf(number, 0);
+  kernel.zero(out, nodeMoments.size);
   // Bit k is set for an element before the node along axis k. It gives the node its last B-splines.
   for (let sides = 0; sides < 8; sides++) {
     let inside = true;
@@ -73,11 +73,8 @@ function sumNode({ space, index, inputs, kernel, operator }: Workspace, number: 
     const { table, tableRow } = tables[a].extraction(element[a], 0);
     const corner = ((sides >> a) & 1) * nodeMoments.shape[a] * (tableRow + 1);
     extraction.at(table + corner, count(a), count(a), tableRow);
-    earlier.at(0, count(c), count(a), moments.stride[c]).batch(count(b), moments.stride[b]);
-    sums.at(0, count(c), count(a), nodeMoments.stride[c]).batch(count(b), nodeMoments.stride[b]);
-    for (let k = 0; k < coefficients; k++) {
-      earlier.moveTo(moments.addressOf(source, k) + first);
-      kernel.multiply(sums.moveTo(nodeMoments.addressOf(number, k)), "+=", earlier, extraction);
-    }
+    earlier.at(moments.addressOf(source, 0) + first, count(c), count(a), moments.stride[c]);
+    sums.at(out, count(c), count(a), nodeMoments.stride[c]).batch(count(b), nodeMoments.stride[b]);
+    kernel.multiply(sums, "+=", earlier.batch(count(b), moments.stride[b]), extraction);
   }
 }

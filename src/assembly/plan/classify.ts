@@ -1,4 +1,3 @@
-import type { Axis } from "../../base/axes.js";
 import { CUT, EXTERIOR, INTERIOR } from "../../geometry/element-type.js";
 import type { Domain } from "../../geometry/domain.js";
 import { ABOVE, BELOW } from "../../spline/discontinuous.js";
@@ -69,19 +68,29 @@ export class Classifier {
       const low = (from[1] = yBasis.firstSpan(iy)) * row;
       const high = (to[1] = yBasis.endSpan(iy)) * row;
       const face = (to[1] - from[1]) * (to[2] - from[2]);
+      const whole = tallyOf(sums, low, hx, high - low);
+      // A line of elements that is long enough to wrap the tally is looked at function by function.
+      if (face * hx <= 0xffff && (whole === 0 || whole === face * hx)) {
+        functionType.fill(whole === 0 ? EXTERIOR : INTERIOR, fn, fn + nx);
+        dwqBox.fill(NO_BOX, fn, (fn += nx));
+        continue;
+      }
+      const narrow = Math.min(to[1] - from[1], to[2] - from[2]);
       for (let ix = 0; ix < nx; ix++, fn++) {
         const x0 = Math.max(ix - px, 0);
         const x1 = Math.min(ix + 1, hx);
-        const tally = (sums[high + x1] - sums[high + x0] - sums[low + x1] + sums[low + x0]) | 0;
+        const tally = tallyOf(sums, low + x0, x1 - x0, high - low);
         dwqBox[fn] = NO_BOX;
         if (tally === face * (x1 - x0)) functionType[fn] = INTERIOR;
         else if (tally === 0) functionType[fn] = EXTERIOR;
         else {
           functionType[fn] = CUT;
           cut++;
+          // A box takes at least one layer.
+          const thinnest = Math.min(face, (x1 - x0) * narrow);
           from[0] = x0;
           to[0] = x1;
-          if (this.findsBoxes && (tally & 0xffff) > 0) this.assignBox(fn, ix, iy, iz);
+          if (this.findsBoxes && (tally & 0xffff) >= thinnest) this.assignBox(fn, ix, iy, iz);
         }
       }
     }
@@ -90,20 +99,29 @@ export class Classifier {
 
   /** Step 2 of the paper: the direction and knot that leave the most interior elements. */
   private assignBox(fn: number, ix: number, iy: number, iz: number): void {
-    const { from, to, space } = this;
+    const { from, to, space, row } = this;
     const volume = (to[0] - from[0]) * (to[1] - from[1]) * (to[2] - from[2]);
+    const corner = from[1] * row + from[0];
+    const width = to[0] - from[0];
+    const depth = (to[1] - from[1]) * row;
     let best = NO_BOX;
     let most = 0;
     // A tie goes to the main sweep's pencil axis, whose rows need no transposing.
     for (let rank = 2; rank >= 0; rank--) {
       const axis = space.mainSweep[rank];
-      const face = (volume / (to[axis] - from[axis])) | 0;
+      const length = to[axis] - from[axis];
+      const face = (volume / length) | 0;
+      // A layer is a rectangle of `table`, and the next one lies `step` further.
+      const table = axis === 2 ? this.index.elementSums : this.sums;
+      const step = axis === 0 ? 1 : axis === 1 ? row : this.layer;
+      const first = axis === 2 ? corner + from[2] * step : corner;
+      const across = axis === 0 ? 1 : width;
+      const down = axis === 1 ? row : depth;
       for (let side = BELOW; side <= ABOVE; side++) {
+        let at = side === BELOW ? first : first + (length - 1) * step;
         let layers = 0;
-        while (
-          this.tally(axis, side === BELOW ? from[axis] + layers : to[axis] - 1 - layers) === face
-        ) {
-          layers++;
+        for (; tallyOf(table, at, across, down) === face; layers++) {
+          at += side === BELOW ? step : -step;
         }
         if (layers * face > most) {
           most = layers * face;
@@ -117,16 +135,9 @@ export class Classifier {
     const knot = boxKnot(best, space.bases[axis], axis === 0 ? ix : axis === 1 ? iy : iz);
     this.index.usedKnots[axis][2 * knot + boxSide(best)] = 1;
   }
+}
 
-  /** The tally of one layer of the current support. */
-  private tally(axis: Axis, layer: number): number {
-    const { from, to, row } = this;
-    const table = axis === 2 ? this.index.elementSums : this.sums;
-    const origin = axis === 2 ? layer * this.layer : 0;
-    const x0 = axis === 0 ? layer : from[0];
-    const x1 = axis === 0 ? layer + 1 : to[0];
-    const low = origin + row * (axis === 1 ? layer : from[1]);
-    const high = origin + row * (axis === 1 ? layer + 1 : to[1]);
-    return (table[high + x1] - table[high + x0] - table[low + x1] + table[low + x0]) | 0;
-  }
+/** That of a rectangle in a summed-area table, given its first corner and the distances to the others. */
+function tallyOf(table: Int32Array, at: number, across: number, down: number): number {
+  return (table[at + down + across] - table[at + down] - table[at + across] + table[at]) | 0;
 }

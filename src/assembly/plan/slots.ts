@@ -92,8 +92,15 @@ export class SlotAssigner {
         const type = functionType[line + ix];
         if (type !== CUT && !(allGauss && type === INTERIOR)) continue;
         const box = dwqBox[line + ix];
-        if (ez < zFrom + unread(box, 2, BELOW) || ez >= zTo - unread(box, 2, ABOVE)) continue;
         const x0 = xBasis.firstSpan(ix) + unread(box, 0, BELOW);
+        // Neighbours of one kind read one rectangle together.
+        while (
+          ix + 1 < end &&
+          functionType[line + ix + 1] === type &&
+          dwqBox[line + ix + 1] === box
+        )
+          ix++;
+        if (ez < zFrom + unread(box, 2, BELOW) || ez >= zTo - unread(box, 2, ABOVE)) continue;
         const x1 = xBasis.endSpan(ix) - unread(box, 0, ABOVE);
         const y0 = yBasis.firstSpan(iy) + unread(box, 1, BELOW);
         const y1 = yBasis.endSpan(iy) - unread(box, 1, ABOVE);

@@ -10,6 +10,8 @@ export interface PencilTile {
   readonly slab: number;
   readonly from: number;
   readonly to: number;
+  /** Where its slab's pencils start in the index's lists. */
+  readonly first: number;
 }
 
 /** A slab of some sweep. Its pencils' places in the index's lists start at `first`. */
@@ -26,8 +28,9 @@ export function costPerValue(type: number, quadrature: Quadrature): number {
 }
 
 /**
- * Numbers the slabs, and weighs their pencils. A row belongs to the sweep along its DWQ box's axis, where its neighbours in
- * the pencil share its layers; a row without one belongs to the main sweep, whose slabs come first.
+ * Numbers the slabs, and weighs their pencils. A row belongs to the sweep along its DWQ box's axis,
+ * where its neighbours in the pencil share its layers; a row without one belongs to the main sweep,
+ * whose slabs come first.
  */
 export class Tiling {
   readonly sweeps: readonly Sweep[];
@@ -55,8 +58,13 @@ export class Tiling {
   /** One of the tiles that the main thread listed. */
   tile({ tiles }: MeshIndex, unit: number): PencilTile {
     const at = TILE_FIELDS * unit;
-    const { sweep, slab } = this.slabs[tiles[at]];
-    return { sweep, slab, from: tiles[at + 1], to: tiles[at + 2] };
+    const { sweep, slab, first } = this.slabs[tiles[at]];
+    return { sweep, slab, from: tiles[at + 1], to: tiles[at + 2], first };
+  }
+
+  /** Whether a pencil of a tile has any row to form. */
+  hasRows({ rowsBefore }: MeshIndex, { first }: PencilTile, ib: number): boolean {
+    return rowsBefore[first + ib + 1] > rowsBefore[first + ib];
   }
 
   /** The axis of the sweep that forms a row. */
@@ -78,6 +86,9 @@ export class Tiling {
     const step = functionStride[c];
     const length = functions[c];
     const reach = layout.degree[c];
+    const { from, to } = held;
+    // V8 loads an import anew at each use.
+    const [noBox, exterior, interior] = [NO_BOX, EXTERIOR, INTERIOR];
     const cutCost = costPerValue(CUT, this.quadrature);
     const interiorCost = costPerValue(INTERIOR, this.quadrature);
     let offset = 0;
@@ -87,19 +98,19 @@ export class Tiling {
       let rows = 0;
       let cost = 0;
       for (let ic = 0; ic < length; ic++, fn += step) {
-        const owned = this.owner(dwqBox[fn]) === c;
-        if (!main && !owned) continue;
+        const box = dwqBox[fn];
+        if (!main && box === noBox) continue;
         const type = functionType[fn];
-        if (type === EXTERIOR || fn < held.from || fn >= held.to) {
+        if (type === exterior || fn < from || fn >= to) {
           if (main) rowOffset[fn] = -1;
           continue;
         }
         const values = face * (Math.min(ic + reach + 1, length) - Math.max(ic - reach, 0));
         if (main) rowOffset[fn] = offset;
         offset += values;
-        if (!owned) continue;
+        if (box !== noBox && this.owner(box) !== c) continue;
         rows++;
-        cost += values * (type === CUT ? cutCost : interiorCost);
+        cost += values * (type === interior ? interiorCost : cutCost);
       }
       rowsBefore[first + ib + 1] = rowsBefore[first + ib] + rows;
       costBefore[first + ib + 1] = costBefore[first + ib] + cost;

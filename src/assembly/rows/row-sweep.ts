@@ -71,6 +71,8 @@ export class RowSweep {
   private face = 0;
   private from = 0;
   private to = 0;
+  /** Whether the stretch reaches cut elements, once `sumCutElements` has looked. */
+  private isCut = false;
 
   constructor(
     private readonly workspace: Workspace,
@@ -108,9 +110,11 @@ export class RowSweep {
     this.ia = tile.slab;
   }
 
-  enterPencil(ib: number): void {
+  /** False if it has no rows in this sweep. */
+  enterPencil(tile: PencilTile, ib: number): boolean {
     const { ways, functionStep } = this;
     const { index, tiling, quadrature, space } = this.workspace;
+    if (!tiling.hasRows(index, tile, ib)) return false;
     const { rowOffset, dwqBox, functionType } = index;
     const { 0: a, 1: b, 2: c } = this.sweep;
     const interior = quadrature === "gauss" ? BY_LAYERS : BY_WEIGHTS;
@@ -123,6 +127,7 @@ export class RowSweep {
       const here = rowOffset[fn] >= 0 && tiling.owner(dwqBox[fn]) === c;
       ways[ic] = !here ? NOT_HERE : functionType[fn] === INTERIOR ? interior : BY_LAYERS;
     }
+    return true;
   }
 
   /** Moves on to the next neighbours that are formed in one way. After the last, it starts over. */
@@ -180,7 +185,8 @@ export class RowSweep {
 
   sumCutElements(): void {
     const { pairs, symmetric } = this;
-    if (!this.hasCutElements()) return;
+    this.isCut = this.hasCutElements();
+    if (!this.isCut) return;
     this.workspace.clock.enter(CUT_ELEMENTS);
     for (let k = 0; k < symmetric.length; k++) {
       pairs.add(this.cut[symmetric[k]], pairs.first, this.to);
@@ -196,7 +202,7 @@ export class RowSweep {
     for (const { pair, swapped } of unsymmetric) {
       pairs.addUnsymmetric(gauss[pair], gauss[swapped].alongC);
     }
-    if (!this.hasCutElements()) return;
+    if (!this.isCut) return;
     this.workspace.clock.enter(CUT_ELEMENTS);
     for (const { pair, swapped } of unsymmetric) {
       pairs.addUnsymmetric(cut[pair], cut[swapped].alongC);
