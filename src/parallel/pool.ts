@@ -6,6 +6,8 @@ import type { Call, InputOf, OutputOf, PoolTask, Reply } from "./task.js";
 import { abortTeam, createControl, hasCoreEach } from "./team.js";
 
 const MOST_THREADS = 1024;
+/** For a worker's short-lived objects. Verification would make V8 grow it fourfold, on every thread. */
+const YOUNG_MIB = 12;
 
 // How long aborted workers get to reach a checkpoint, before the pool is given up.
 const ABORT_GRACE_MS = 1000;
@@ -48,7 +50,7 @@ export class WorkerPool {
       minThreads: threads,
       maxThreads: threads,
       recordTiming: false,
-      resourceLimits: threadLimits(threads),
+      resourceLimits: { ...threadLimits(threads), maxYoungGenerationSizeMb: YOUNG_MIB },
       // Idle workers sleep on their bells, in place of Piscina's own wait.
       atomics: "disabled",
       // Between calls all are idle, so the k-th task of a call always reaches the k-th worker.
