@@ -60,8 +60,10 @@ export function estimateAssembly(
   const { quadrature } = method;
   const gauss = quadrature === "gauss" ? interior : Math.min(interior, Math.ceil(cut * degree));
   const plan = planAssembly(problem, method, threads, { index });
-  // The nodes of a sheet of elements lie in two sheets.
-  const nodes = usesNodes(space, plan.operator, method) ? 2 * cut : 0;
+  // The nodes of a sheet of elements lie in two sheets, which reach one further along each axis.
+  const rim = product(space.nodes) / product(space.elements);
+  const sheets = Math.ceil(Math.min(2 * cut * rim, product(space.nodes)));
+  const nodes = usesNodes(space, plan.operator, method) ? sheets : 0;
   const sizes = measureHeap(plan, { gauss, cut, nodes });
   const bytes =
     8 * (sizes.inputs + (method.serial ? 1 : threads) * sizes.scratchPerThread + values);
@@ -75,7 +77,7 @@ export function estimateAssembly(
     : rowCost * product(meanColumns) * (degree + 4) * plan.operator.terms.length;
   const subcells = problem.cut === "subcell" ? 12 * cut * pointLoop : 0;
   return {
-    bytes: Math.ceil(bytes) + meshIndexBytes(space),
+    bytes: Math.ceil(bytes) + meshIndexBytes(space, nodes > 0),
     rows,
     multiplyAdds: regular + subcells,
   };
@@ -128,7 +130,7 @@ export function allocate(
   const start = valuesStart(sizes, threads);
   const ends = packSlabs(index, start, bankLimit);
   const doubles = ends.reduce((sum, end) => sum + end, 0);
-  const bytes = 8 * doubles + meshIndexBytes(space);
+  const bytes = 8 * doubles + meshIndexBytes(space, index.nodeSlot.length > 0);
   requireMemory(bytes, memoryLimit);
   if ((allocatedSinceCollection += bytes) > COLLECT_AFTER_BYTES) {
     collectGarbage();

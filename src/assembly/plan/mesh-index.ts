@@ -129,6 +129,7 @@ export function createMeshIndex(space: SplineSpace, places: number, byNodes = fa
 }
 
 /** The size of a mesh index, to within its short lists. */
-export function meshIndexBytes(space: SplineSpace): number {
-  return 17 * product(space.elements) + 6 * product(space.functions);
+export function meshIndexBytes(space: SplineSpace, byNodes = false): number {
+  const nodes = byNodes ? product(space.nodes) : 0;
+  return 13 * product(space.elements) + 4 * nodes + 6 * product(space.functions);
 }
