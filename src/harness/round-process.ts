@@ -24,6 +24,8 @@ export interface ProcessOptions {
   /** The folder of another built cutbench, and another Node binary, to run the process with. */
   readonly build?: string;
   readonly node?: string;
+  /** It will load no method file, and so open no connection. */
+  readonly builtInOnly?: boolean;
 }
 
 /**
@@ -79,12 +81,12 @@ export class RoundProcess {
   }
 
   private start(): { child: ChildProcess; ended: Promise<string> } {
-    const { build = PACKAGE_ROOT, node = process.execPath } = this.options;
+    const { build = PACKAGE_ROOT, node = process.execPath, builtInOnly } = this.options;
     const child = fork(join(build, ROUND_ENTRY), [String(process.pid)], {
       execPath: node,
       execArgv: nodeFlags(usableCores()),
-      // It opens no connection, and reading certificates can take longer than Node's own start.
-      env: { ...nodeEnvironment(), NODE_EXTRA_CA_CERTS: undefined },
+      // Reading certificates can take longer than Node's own start.
+      env: { ...nodeEnvironment(), ...(builtInOnly && { NODE_EXTRA_CA_CERTS: undefined }) },
       stdio: ["ignore", "pipe", "pipe", "ipc"],
     });
     let lastWords = "";

@@ -198,6 +198,7 @@ export async function runPlan(plan: Plan, options: RunOptions = {}): Promise<Res
   await save();
   const warningsOf = watchMachine();
   const apart = new Set<string>();
+  const builtInOnly = methodFilesOf(plan).length === 0;
   const started = performance.now();
   const spent = (): number => (performance.now() - started) / 1000;
   const budget = budgetSeconds ?? DEFAULT_BUDGET_SECONDS;
@@ -210,7 +211,7 @@ export async function runPlan(plan: Plan, options: RunOptions = {}): Promise<Res
       if (parts.length > 1) apart.add(workloadLabel(rivals[0].planned));
       return parts;
     });
-    const [began, child] = [spent(), new RoundProcess(options)];
+    const [began, child] = [spent(), new RoundProcess({ ...options, builtInOnly })];
     try {
       for (const batch of roundOrder(batches, threadsOf, random)) {
         if (signal?.aborted) break;

@@ -1,5 +1,6 @@
 import { pairCases, type Varied } from "../analysis/regression/comparison.js";
 import { type RoundRatios, roundRatios } from "../analysis/regression/stopping-rule.js";
+import { isMethodFile } from "../assembly/methods.js";
 import { messageOf } from "../base/errors.js";
 import { seededRandom, shuffled } from "../base/statistics/random.js";
 import {
@@ -125,7 +126,10 @@ export class PairSampler {
   }
 
   async round(pairs: readonly Pair[], onCase: (label: string) => void): Promise<void> {
-    const children = this.sides.map((side) => new RoundProcess(side.process));
+    const children = this.sides.map(({ cases, process }) => {
+      const builtInOnly = !cases.some(({ spec }) => isMethodFile(spec.method));
+      return new RoundProcess({ ...process, builtInOnly });
+    });
     // This starts the processes side by side. If it fails, the first case will tell why.
     const load = { method: "dwq", kernel: "js" } as const;
     await Promise.allSettled(children.map((child) => child.call("inspect", load, LOAD_SECONDS)));

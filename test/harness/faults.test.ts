@@ -21,6 +21,23 @@ function byMethod({ cases }) {
   return Object.fromEntries(cases.map((entry) => [entry.method, entry]));
 }
 
+test("a method file keeps the user's extra certificates", async () => {
+  const cwd = scratchFolder();
+  const certificates = join(cwd, "own.pem");
+  writeFileSync(certificates, "");
+  const check = `if (!process.env.NODE_EXTRA_CA_CERTS?.endsWith("own.pem")) throw new Error("none");`;
+  const words = [
+    "run",
+    ...TINY,
+    ...ALONE,
+    "--method",
+    methodFile(cwd, "online", "right();", check),
+  ];
+  const env = { ...process.env, NODE_EXTRA_CA_CERTS: certificates };
+  const { code, stderr } = await cutbench(words, { cwd, env });
+  expect(code, stderr).toBe(0);
+});
+
 test("each faulty method fails its own case with the cause, and the run goes on", async () => {
   const cwd = scratchFolder();
   const faults = {
