@@ -4,7 +4,7 @@ import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 import { PACKAGE_ROOT } from "../../src/base/files/package.js";
 import { sum } from "../../src/base/statistics/summary.js";
-import { pinWithMainThread } from "../../src/harness/machine/affinity.js";
+import { pinThreads, withMainThread } from "../../src/harness/machine/affinity.js";
 import { usableMemoryBytes } from "../../src/harness/machine/limits.js";
 import type { PlannedCase } from "../../src/harness/plan.js";
 import { RoundProcess } from "../../src/harness/round-process.js";
@@ -46,7 +46,7 @@ export function guestFrom(build: string, { spec, cost }: PlannedCase): BuildGues
       guest.seconds = await guest.sample(null);
     },
     async sample(cpu: number | null): Promise<number> {
-      if (cpu !== null && worker !== undefined) pinWithMainThread(worker, cpu);
+      if (cpu !== null && worker !== undefined) pinThreads(withMainThread([worker], () => cpu));
       const began = performance.now();
       await child.call("turn", null, TIMEOUT_SECONDS);
       turns.push(since(began));

@@ -6,9 +6,9 @@ import type { CaseRecord } from "./case-record.js";
 import {
   mainThreadOf,
   pinThreads,
-  pinWithMainThread,
   releaseThread,
   threadTimes,
+  withMainThread,
 } from "./machine/affinity.js";
 import type { Binding } from "./machine/binding.js";
 import type { PlannedCase } from "./plan.js";
@@ -122,11 +122,12 @@ export class Batch {
     for (const record of records) contenders.push(await this.open(record, cpus && ids));
     await this.warmTogether(contenders);
 
-    let at = 0;
+    let at = -1;
     const moveTo = (rank: number): void => {
-      if (cpus !== null && rank !== at) pinWithMainThread(ids[0], cpus[(at = rank)]);
+      if (cpus !== null && rank !== at) pinThreads(withMainThread([ids[0]], () => cpus[rank]));
+      at = rank;
     };
-    if (cpus !== null) pinWithMainThread(ids[0], cpus[0]);
+    moveTo(0);
     const yardstick = (): Promise<number> => this.call(this.current, "yardstick", null);
     const all = [...contenders, ...((await guests?.(() => cpus?.[at] ?? null)) ?? [])];
     const paired = await takeTurns(all, { ...options, cores: near, moveTo, yardstick });
@@ -155,7 +156,7 @@ export class Batch {
     const { binding } = this.options;
     const seats = binding?.slice(0, threads) ?? [];
     const possible = seats.length === threads && ids.length === threads;
-    if (!possible || !pinThreads(ids, (rank) => seats[rank].cpu)) {
+    if (!possible || !pinThreads(seats.map(({ cpu }, rank) => ({ thread: ids[rank], cpu })))) {
       return { cpus: null, near: [0] };
     }
     // On another NUMA node, one thread would find all its memory remote, and flatter the speedup.

@@ -4,7 +4,6 @@ import { perPhase } from "../assembly/phases.js";
 import { RunError } from "../base/errors.js";
 import { solidBytes } from "../geometry/solid/solid-file.js";
 import { Assembly } from "../parallel/assembly.js";
-import { collectGarbage } from "../parallel/garbage.js";
 import type { WorkerPool } from "../parallel/pool.js";
 import type { RunRecord } from "../parallel/timing.js";
 import { median } from "../base/statistics/summary.js";
@@ -18,9 +17,6 @@ import { typicalOf } from "./typical.js";
 import { Freshness } from "./freshness.js";
 
 const CHECKSUM_VALUES = 2 ** 27;
-
-/** Whether this thread may still hold the matrix of a case that has finished. */
-let uncollected = false;
 
 export interface StartedPool {
   readonly pool: WorkerPool;
@@ -66,9 +62,6 @@ export interface OpenCase {
 
 export async function openCase(started: StartedPool, request: MeasureRequest): Promise<OpenCase> {
   const { spec, elementStride, memoryLimit, sampleSeconds, warmUpSeconds } = request;
-  // An earlier case's matrix must go now: not during a sample, nor after this one's is allocated.
-  if (uncollected) collectGarbage();
-  uncollected = false;
   const rise = new MemoryRise();
   const assembly = await Assembly.prepare(started.pool, spec.problem, {
     ...spec,
@@ -171,6 +164,5 @@ async function finish(
     ceilings: request.ceilings ? await assembly.measureCeilings() : null,
   };
   await assembly.release();
-  uncollected = true;
   return measurement;
 }

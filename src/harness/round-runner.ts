@@ -4,6 +4,7 @@ import type { KernelName } from "../assembly/kernel/names.js";
 import type { Problem } from "../geometry/problem.js";
 import { reloadSolid } from "../geometry/solid/solid-file.js";
 import { estimateAssembly } from "../parallel/allocate.js";
+import { collectGarbage } from "../parallel/garbage.js";
 import { WorkerPool } from "../parallel/pool.js";
 import { type OpenCase, type StartedPool, openCase } from "./measure.js";
 import { methodDigest } from "./provenance.js";
@@ -41,6 +42,8 @@ export class RoundRunner implements RoundService {
   private threadBytes: number | undefined;
   private started: StartedPool | null = null;
   private readonly cases = new Map<string | undefined, OpenCase>();
+  /** Whether this thread may still hold the matrix of a case that has finished. */
+  private uncollected = false;
 
   async inspect({ method, kernel }: { method: string; kernel: KernelName }): Promise<MethodFacts> {
     requireKernel(kernel);
@@ -67,6 +70,9 @@ export class RoundRunner implements RoundService {
 
   async open(request: MeasureRequest): Promise<Opened> {
     const started = request.key ? this.started! : await this.poolOf(request.spec.threads);
+    // An earlier matrix must go now: not during a sample, nor after this one is allocated.
+    if (this.uncollected) collectGarbage();
+    this.uncollected = false;
     const open = await openCase(started, { ...request, spec: received(request.spec) });
     this.cases.set(request.key, open);
     return open.opened;
@@ -79,6 +85,7 @@ export class RoundRunner implements RoundService {
   finish(request: { key?: string } | null): Promise<Measurement> {
     const open = this.cases.get(request?.key)!;
     this.cases.delete(request?.key);
+    this.uncollected = true;
     return open.finish();
   }
 

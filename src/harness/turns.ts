@@ -40,6 +40,11 @@ function fewestLaps({ seconds, members }: Heat): number {
   return fewestSamples(seconds / members.length);
 }
 
+/** The members of all heats pool their budgets. */
+function budgetOf(heats: readonly Heat[], sampleSeconds: number): number {
+  return sampleSeconds * sum(heats.map(({ members }) => members.length));
+}
+
 /**
  * Each heat's turns are spread evenly over the round. Their number goes with one over the root
  * of their cost, which gives the least variance for a budget. The first heat is the pacer.
@@ -55,9 +60,10 @@ export function planTurns(
     const laps = Math.min(Math.ceil((share * pacer.seconds) / heat.seconds), LONGEST_TURN);
     return { heat, laps, root: Math.sqrt(laps * heat.seconds + pacer.seconds) };
   });
-  const budget = sampleSeconds * sum(heats.map(({ members }) => members.length));
+  const budget = budgetOf(heats, sampleSeconds);
   const roots = sum(others.map(({ root }) => root));
   const turns = others.flatMap(({ heat, laps, root }) => {
+    // A slow case's first sample may already count as its lap.
     const fewest = heat.laps.length > 0 ? 0 : Math.ceil(fewestLaps(heat) / laps);
     const count = Math.max(fewest, Math.min(Math.floor(budget / root / roots), MOST_SAMPLES));
     return Array.from({ length: count }, (_, k) => ({ heat, laps, at: (k + random()) / count }));
@@ -96,7 +102,7 @@ export async function takeTurns(
   let before: Lap | undefined;
   for (const { heat, laps: count } of planTurns(heats, options)) {
     // Retakes and slow spells are not in the plan.
-    const late = since(began) > sampleSeconds * contenders.length;
+    const late = since(began) > budgetOf(heats, sampleSeconds);
     if (late && heat.laps.length >= fewestLaps(heat)) continue;
     // Cores differ in speed, so a parallel turn lies between the pacer's on two of its cores.
     const parallel = heat.threads > 1;

@@ -39,6 +39,8 @@ export interface Order {
   readonly routine: number;
   readonly id: number;
   readonly size: number;
+  /** Work goes to the first to come. None is left once a worker has left, and no more are woken. */
+  readonly firstCome: boolean;
   /** Whether the workers stay awake a moment afterwards, for the next order. */
   readonly linger: boolean;
 }
@@ -61,11 +63,8 @@ export class Bells {
     this.notify(rank);
   }
 
-  /**
-   * Starts a team, and resolves once all of it has left. Tells whether a worker failed. Where work
-   * goes to the `firstCome`, none is to be had once a worker has left, and no more are woken.
-   */
-  async run({ routine, id, size, linger }: Order, firstCome: boolean): Promise<boolean> {
+  /** Starts a team, and resolves once all of it has left. Tells whether a worker failed. */
+  async run({ routine, id, size, firstCome, linger }: Order): Promise<boolean> {
     const { words } = this;
     words[NUMBER] = routine;
     words[ID] = id;
@@ -110,12 +109,14 @@ export class Bells {
     this.silence(rank);
     // This worker may have taken the main thread's CPU before that woke the other.
     if (rank < WOKEN_BY_MAIN && words[SIZE] > 1) this.notify(1 - rank);
-    const over = words[FIRST_COME] !== 0 && Atomics.load(words, SOME_LEFT) !== 0;
+    const firstCome = words[FIRST_COME] !== 0;
+    const over = firstCome && Atomics.load(words, SOME_LEFT) !== 0;
     if (!over) this.wake(WOKEN_BY_MAIN + WOKEN_BY_WORKER * rank, WOKEN_BY_WORKER);
     return {
       routine: words[NUMBER],
       id: words[ID],
       size: words[SIZE],
+      firstCome,
       linger: words[LINGER] !== 0,
     };
   }

@@ -128,11 +128,9 @@ export class WorkerPool {
     return (id, options = {}) =>
       this.enqueue(options.signal, async () => {
         const size = this.teamSize(options);
-        const linger = options.followed === true && hasCoreEach(size);
-        const failed = await this.bells.run(
-          { routine, id, size, linger },
-          options.firstCome ?? false,
-        );
+        const { firstCome = false, followed = false } = options;
+        const linger = followed && hasCoreEach(size);
+        const failed = await this.bells.run({ routine, id, size, firstCome, linger });
         this.requireWhole();
         if (failed) await this.post(size, () => ({ kind: "last reply" }));
       });

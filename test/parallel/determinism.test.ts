@@ -98,6 +98,13 @@ describe.each(SPECS)("$operator on $geometry", (spec) => {
     const { bytes } = estimateAssembly(assembly.plan.space.problem, await loadMethod(method), 2);
     expect(Math.abs(bytes / assembly.bytes - 1)).toBeLessThan(0.1);
   });
+
+  test("so is that of a mesh one element thick, whose nodes are twice as many", async () => {
+    const disc = { geometry: "x^2 + y^2 - 0.6", degree: 5, elements: [32, 32, 1] };
+    const assembly = await assemble(disc, { method: "dwq", threads: 1 });
+    const { bytes } = estimateAssembly(assembly.plan.space.problem, await loadMethod("dwq"), 1);
+    expect(Math.abs(bytes / assembly.bytes - 1)).toBeLessThan(0.1);
+  });
 });
 
 test("a problem past the memory limit is refused with the size that it needs", async () => {
@@ -111,7 +118,7 @@ test.skipIf(bindingOf() === null)("pinned workers give the same bits, run after 
   const pool = await WorkerPool.start(8);
   onTestFinished(() => pool.close());
   for (const { rank, id } of await pool.run(poolTask("threads"), "identify", null)) {
-    expect(pinThreads([id], () => seats[rank % seats.length].cpu)).toBe(true);
+    expect(pinThreads([{ thread: id, cpu: seats[rank % seats.length].cpu }])).toBe(true);
   }
   const assembly = await Assembly.prepare(pool, await defineProblem(spec), { method: "dwq" });
   const bits = bitsOf((await assemble(spec)).matrix);

@@ -144,7 +144,7 @@ export function suspectsOf<T extends Pick<PairedCase, "rounds">>(
   return cases.filter((_, k) => shifts[k] >= SUSPECTS.share * most);
 }
 
-/** One odd process must not hide a case. Under five rounds, a trimmed mean would keep it. */
+/** One odd process must not hide a case. STEADY_TRIM would keep it under eight rounds, and a fifth under five. */
 function centreOf(logs: readonly number[]): number {
   return logs.length < 5 ? median(logs) : trimmedMean(logs).value;
 }

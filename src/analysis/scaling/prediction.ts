@@ -100,7 +100,7 @@ const OWN_UNITS = "Each count gets its own units of work, with what they repeat.
 const SAME_UNITS =
   "The units of work stay those of one thread, since no others are on record. A real run on many threads cuts smaller ones, which balance better and repeat more.";
 const OVERHEADS =
-  "Dispatch and barriers are those measured on fewer threads, and waking grows with the logarithm of the threads; the range runs from growth in proportion to none.";
+  "Dispatch and barriers are those measured on fewer threads, and waking and barriers grow with the logarithm of the threads; the range runs from growth in proportion to none.";
 
 function assumeBandwidth(cases: TimedCase[], given: number | null): [number | null, string] {
   const limit = (rate: number): string => `memory takes at most ${formatRate(rate, "B/s")}`;

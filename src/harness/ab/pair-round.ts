@@ -9,6 +9,7 @@ import {
   pinThreads,
   threadTimes,
   threadIdsOf,
+  withMainThread,
 } from "../machine/affinity.js";
 import { fewestSamples, since } from "../sampler.js";
 
@@ -111,12 +112,9 @@ export async function samplePair(
       for (const side of alternation) await sample(side);
     });
   const mains = sides.map(({ workerIds }) => mainThreadOf(workerIds[0]));
-  /** Each main thread shares its first worker's CPU, to wake at once. V8's own stay free. */
+  /** V8's own threads stay free. */
   const seat = (cpuOf: (rank: number) => number): boolean =>
-    pinThreads(
-      sides.flatMap(({ workerIds }, side) => [mains[side], ...workerIds]),
-      (index) => cpuOf(Math.max((index % (threads + 1)) - 1, 0)),
-    );
+    pinThreads(sides.flatMap(({ workerIds }) => withMainThread(workerIds, cpuOf)));
 
   if (cpus === null || !countsCpuTime() || !seat(() => cpus[0])) {
     return { cpuTimes: null, turns: await takeTurns((side) => sides[side].sample(true)) };

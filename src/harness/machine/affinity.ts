@@ -56,10 +56,16 @@ export function pinToCpus(list: string): void {
   if (taskset.status !== 0) throw new InputError(`--cpus: ${taskset.stderr.trim()}`);
 }
 
-/** Pins threads of any processes, by the system's ids. Tells whether that worked for all. */
-export function pinThreads(ids: readonly number[], cpuOf: (index: number) => number): boolean {
+/** A thread of any process, by the system's id, and its CPU. */
+export interface Pin {
+  readonly thread: number;
+  readonly cpu: number;
+}
+
+/** Tells whether that worked for all. */
+export function pinThreads(pins: readonly Pin[]): boolean {
   // Node takes ten times as long as a shell to start a program.
-  const commands = ids.map((id, index) => `taskset -pc ${cpuOf(index)} ${id}`);
+  const commands = pins.map(({ thread, cpu }) => `taskset -pc ${cpu} ${thread}`);
   return spawnSync(commands.join(" && "), { shell: true, stdio: "ignore" }).status === 0;
 }
 
@@ -70,11 +76,12 @@ export function releaseThread(id: number): void {
 }
 
 /**
- * Pins a worker, and its process's main thread with it. Waking that on a CPU which has long been
+ * The first worker takes its process's main thread along. Waking that on a CPU which has long been
  * idle can take a virtual machine milliseconds, and only a case that leaves CPUs idle would pay them.
  */
-export function pinWithMainThread(worker: number, cpu: number): void {
-  pinThreads([worker, mainThreadOf(worker)], () => cpu);
+export function withMainThread(workers: readonly number[], cpuOf: (rank: number) => number): Pin[] {
+  const pins = workers.map((thread, rank) => ({ thread, cpu: cpuOf(rank) }));
+  return [...pins, { thread: mainThreadOf(workers[0]), cpu: cpuOf(0) }];
 }
 
 /** Pins all threads of the process that has this one. */
