@@ -12,6 +12,7 @@ import {
   readFileSync,
   readdirSync,
   rmSync,
+  statSync,
   writeFileSync,
 } from "node:fs";
 import { dirname, join } from "node:path";
@@ -50,13 +51,19 @@ async function compiles() {
   }
 }
 
+/** A file that is already right stays untouched, so a program that runs meanwhile never reads half of it. */
+function differs(source, target) {
+  if (!existsSync(target) || statSync(source).isDirectory()) return true;
+  return !readFileSync(source).equals(readFileSync(target));
+}
+
 if (await compiles()) {
   mkdirSync("dist", { recursive: true });
   const stale = readdirSync("dist", { recursive: true }).filter(
     (name) => !existsSync(join(fresh, name)),
   );
   for (const name of stale) rmSync(join("dist", name), { recursive: true, force: true });
-  cpSync(fresh, "dist", { recursive: true });
+  cpSync(fresh, "dist", { recursive: true, filter: differs });
 } else if (forNpx) {
   // If `prepare` fails or leaves no command, npm 11 breaks its cache for all later calls.
   mkdirSync(dirname(bin.cutbench), { recursive: true });
