@@ -72,7 +72,8 @@ export class Classifier {
       // A line of elements that is long enough to wrap the tally is looked at function by function.
       if (face * hx <= 0xffff && (whole === 0 || whole === face * hx)) {
         functionType.fill(whole === 0 ? EXTERIOR : INTERIOR, fn, fn + nx);
-        dwqBox.fill(NO_BOX, fn, (fn += nx));
+        dwqBox.fill(NO_BOX, fn, fn + nx);
+        fn += nx;
         continue;
       }
       const narrow = Math.min(to[1] - from[1], to[2] - from[2]);
