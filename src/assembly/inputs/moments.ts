@@ -1,4 +1,4 @@
-import type { Axis, Triple } from "../../base/axes.js";
+import { type Axis, type Triple, indexAlong } from "../../base/axes.js";
 import { NestedRule } from "../../geometry/nested-rule.js";
 import { type Operand, Segments, operands } from "../kernel/kernel.js";
 import { cutElementAt } from "../plan/slots.js";
@@ -63,12 +63,13 @@ export class MomentIntegrator {
   private integrateElement(element: number): void {
     const { rule } = this;
     const { space, domain, inputs } = this.workspace;
-    const { 0: hx, 1: hy } = space.elements;
-    const line = (element / hx) | 0;
+    const ex = indexAlong(0, element, space.elements);
+    const ey = indexAlong(1, element, space.elements);
+    const ez = indexAlong(2, element, space.elements);
     this.element = element;
     this.written = false;
     this.batch.lendRoom();
-    domain.cutRule(element % hx, line % hy, (line / hy) | 0, rule);
+    domain.cutRule(ex, ey, ez, rule);
     this.addPatches();
     if (inputs.nodeMoments.count > 0) {
       const out = inputs.moments.addressOf(element, 0);
