@@ -98,13 +98,13 @@ describe.each(SPECS)("$operator on $geometry", (spec) => {
     const { bytes } = estimateAssembly(assembly.plan.space.problem, await loadMethod(method), 2);
     expect(Math.abs(bytes / assembly.bytes - 1)).toBeLessThan(0.1);
   });
+});
 
-  test("so is that of a mesh one element thick, whose nodes are twice as many", async () => {
-    const disc = { geometry: "x^2 + y^2 - 0.6", degree: 5, elements: [32, 32, 1] };
-    const assembly = await assemble(disc, { method: "dwq", threads: 1 });
-    const { bytes } = estimateAssembly(assembly.plan.space.problem, await loadMethod("dwq"), 1);
-    expect(Math.abs(bytes / assembly.bytes - 1)).toBeLessThan(0.1);
-  });
+test("the memory of a mesh one element thick is estimated to 10%", async () => {
+  const disc = { geometry: "x^2 + y^2 - 0.6", degree: 5, elements: [32, 32, 1] };
+  const assembly = await assemble(disc, { method: "dwq", threads: 1 });
+  const { bytes } = estimateAssembly(assembly.plan.space.problem, await loadMethod("dwq"), 1);
+  expect(Math.abs(bytes / assembly.bytes - 1)).toBeLessThan(0.1);
 });
 
 test("a problem past the memory limit is refused with the size that it needs", async () => {
