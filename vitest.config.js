@@ -37,7 +37,7 @@ export default defineConfig(({ mode }) => ({
             project({ name: "long", include: ["test/**/*.test.ts"], exclude: QUICK }),
             project({ name: "quick", include: QUICK, isolate: false }),
           ],
-    // Only the slow tests open connections, and the others start Node thousands of times.
+    // Only the slow tests open connections, and reading certificates slows each start of Node.
     env: mode === "slow" ? {} : { NODE_EXTRA_CA_CERTS: "" },
     // Workers load the built files, so tests do too, and through Node itself.
     server: { deps: { external: [/\/dist\//] } },

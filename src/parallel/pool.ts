@@ -6,7 +6,7 @@ import type { Call, InputOf, OutputOf, PoolTask, Reply } from "./task.js";
 import { abortTeam, createControl, hasCoreEach } from "./team.js";
 
 const MOST_THREADS = 1024;
-/** For a worker's short-lived objects. Verification would make V8 grow it fourfold, on every thread. */
+/** For a worker's short-lived objects. Verification would make V8 double it or more, on every thread. */
 const YOUNG_MIB = 12;
 
 // How long aborted workers get to reach a checkpoint, before the pool is given up.
